@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..kernels.endings import fate
 from ..kernels.marching import March, Orbits, Scheme, Tick
-from ..kernels.statistics import fate
 from ..models import checks
 from ..models.definition import Model
 from ..simulation import setup

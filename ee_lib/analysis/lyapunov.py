@@ -14,7 +14,6 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from ..kernels.recipes import one_lane, recipe
-from ..kernels.steppers import METHODS
 from ..kernels.stretching import exponents
 from ..models import checks
 from ..models.definition import Model
@@ -76,6 +75,7 @@ def lyapunov_sweep(
     start: ArrayLike | None = None,
     dt: float = 0.01,
     method: str = "rk4",
+    tolerance: float | None = None,
     count: int = 1,
     on_divergence: str = "raise",
     threads: int | None = None,
@@ -86,12 +86,13 @@ def lyapunov_sweep(
 
     Parameters
     ----------
-    model, over, duration, transient, seed, start, dt, method
+    model, over, duration, transient, seed, start, dt, method, tolerance
         As in `sweep`.
     members : int, optional
         Orbits at each point. By default, one for each start given, or one random start.
     count : int
-        How many exponents, from the largest down. Time grows in proportion.
+        How many exponents, from the largest down. Time grows in proportion. The adaptive method
+        finds only one.
     on_divergence, threads, executor, progress
         As in `sweep`.
 
@@ -114,9 +115,15 @@ def lyapunov_sweep(
             f"count is {count}, but {model.name} has only {len(model.species)} exponents."
         )
     checks.choice("on_divergence rule", on_divergence, ["raise", "mark"])
-    checks.choice("method for Lyapunov exponents", method, METHODS)
-    scheme, settings = setup.make_scheme(model, duration, transient, dt, method, None, grid.swept)
-    tangent = recipe(model, settings["method"], None, grid.swept, tangent=True)
+    if method == "adaptive" and count > 1:
+        raise ValueError(
+            'The adaptive method finds only the largest exponent. Use count=1, or method="rk6".'
+        )
+    scheme, settings = setup.make_scheme(
+        model, duration, transient, dt, method, None, grid.swept, tolerance
+    )
+    tolerance = settings.get("tolerance", 0.0)
+    tangent = recipe(model, settings["method"], None, grid.swept, tangent=True, tolerance=tolerance)
     grid.populate(scheme, start, count_members(model, start, members, 1), seed)
     if grid.size == 1:
         scheme, tangent = scheme._replace(recipe=one_lane(scheme.recipe)), one_lane(tangent)

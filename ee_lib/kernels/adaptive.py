@@ -12,24 +12,41 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .functions import inline, maximum, minimum
-from .lanes import all_rows, fill, fma, lane_bits, load, stack, store, sum_rows, view, where
+from .lanes import (
+    all_rows,
+    convert,
+    each,
+    fill,
+    fma,
+    lane_bits,
+    load,
+    sqrt,
+    stack,
+    store,
+    store_one,
+    sum_rows,
+    take,
+    view,
+    where,
+)
 from .loops import Shape
 from .steppers import Step
 
 _SMALLEST = 0.01  # as a fraction of dt; an orbit that needs still less is given up
 # Read as an integer, a float is nearly its own logarithm, so shifts give a rough power.
-_POWER = np.uint64(np.float64(0.8).view(np.uint64) + (np.float64(1).view(np.uint64) >> 5) * 3)
+_POWER = np.uint64(np.float64(0.7).view(np.uint64) + (np.float64(1).view(np.uint64) >> 5) * 3)
 
 
 def dormand_prince(f: Step, tolerance: float, negligible: float) -> tuple[Step, Step]:
     """The pair of Dormand and Prince: a step of order 5, checked against one of order 4.
 
     Returns `f` and an attempt at a step, which gives the new state, its slope, the step taken
-    (zero if it was refused) and the step to try next.
+    (zero if it was refused) and the step to try next. Errors are relative to the size of each
+    variable, plus `negligible`, plus the attempt's `slack`.
     """
 
     @inline
-    def attempt(x: Any, k1: Any, p: Any, wish: Any, left: Any, dt: float) -> Any:
+    def attempt(x: Any, k1: Any, p: Any, wish: Any, left: Any, dt: float, slack: Any) -> Any:
         h = minimum(wish, left)
         k2 = f(fma(h * (1 / 5), k1, x), p)
         k3 = f(fma(h * (3 / 40), fma(3.0, k2, k1), x), p)
@@ -44,10 +61,10 @@ def dormand_prince(f: Step, tolerance: float, negligible: float) -> tuple[Step, 
 
         s = fma(71 / 1920, k4, fma(-71 / 16695, k3, 71 / 57600 * k1))
         s = fma(-1 / 40, k7, fma(22 / 525, k6, fma(-17253 / 339200, k5, s)))
-        ratio = s * (h * (1 / tolerance)) / (maximum(abs(x), abs(y)) + negligible)
+        ratio = s * (h * (1 / tolerance)) / (maximum(abs(x), abs(y)) + (negligible + slack))
         error = sum_rows(ratio * ratio)
         bits = view(abs(error), np.uint64)
-        factor = view(_POWER - (bits >> 5) * 3, np.float64)  # about 0.8 * error**-0.1
+        factor = view(_POWER - (bits >> 5) * 3, np.float64)  # about 0.7 * error**-0.1
         good = error <= 1.0
         wish = where(good & (h < wish), wish, h * minimum(maximum(factor, 0.2), 4.0))
 
@@ -66,62 +83,68 @@ def _between(x: Any, slope: Any, y: Any, new_slope: Any, h: Any) -> Any:
     return middle, where(slope * new_slope < 0.0, middle + (y - x) * (y - x) / (bend + bend), y)
 
 
+@inline
+def _file(table: Any, survived: Any, lane: int, arrived: Any, x: Any) -> None:
+    """Write the lanes of `x` that have `arrived` into `table`, each under its own segment."""
+    pending = lane_bits(arrived)
+    while pending:
+        i = int(trailing_zeros(pending))  # type: ignore[call-arg]
+        store_one(table[int(survived[0, lane + i])], lane, x, i)
+        pending &= pending - 1
+
+
 def advance(method: tuple[Step, Step], observe: Step, shape: Shape) -> Step:
-    """As `loops.advance`. Sums become integrals by Simpson's rule, in units of `h`."""
+    """As `loops.advance`. Sums become integrals by Simpson's rule, in units of `h`.
+
+    ``seconds[s]`` receives the highest value at either end of segment s, or on a second climb
+    within it. A level between this and the segment's top is crossed upwards exactly once.
+    """
     f, attempt = method
     d, n_parameters, _, n_averages, width = shape
 
     def loop(
         state: Any, parameters: Any, keys: Any, clocks: Any, h: float, steps: int, measure: bool,
         floor: Any, ceiling: Any, origin: Any, moments: Any, averages: Any,
-        tape: Any, tops: Any, survived: Any,
+        tape: Any, tops: Any, seconds: Any, survived: Any,
     ) -> None:  # fmt: skip
         low, high = load(floor, 0, d, width), load(ceiling, 0, d, width)
         for lane in range(0, state.shape[1], width):
             x, x0 = load(state, lane, d, width), load(origin, lane, d, width)
             p = load(parameters, lane, n_parameters, width)
-            slope, least, top = f(x, p), x, fill(x, -math.inf)
+            slope, start, least, second, top = f(x, p), x, x, x, fill(x, -math.inf)
             total, squares = fill(x, 0.0), fill(x, 0.0)
             observed = nothing = fill(load(averages, lane, n_averages, width), 0.0)
             completed = fill(sum_rows(x), 0.0)
             wish, left = fill(completed, h), fill(completed, steps * h)
-            store(tape[0], lane, x)
             store(survived, lane, completed)
             while lane_bits(left > 0.0):
-                y, new_slope, taken, wish = attempt(x, slope, p, wish, left, h)
+                y, new_slope, taken, wish = attempt(x, slope, p, wish, left, h, 0.0)
+                moved, peak = taken > 0.0, y
                 if measure:
                     middle, turn = _between(x, slope, y, new_slope, taken)
-                    top, least = maximum(turn, top), minimum(turn, least)
+                    peak, least = maximum(turn, y), minimum(turn, least)
+                    again = (x < top) & (peak > x)
+                    second = where(again, maximum(second, minimum(peak, top)), second)
                     a, b, c, weight = x - x0, middle - x0, y - x0, taken * (1 / (6 * h))
                     total = fma(weight, fma(4.0, b, a + c), total)
                     squares = fma(weight, fma(4.0 * b, b, fma(a, a, c * c)), squares)
                     ends = observe(y, observe(x, nothing))
                     observed = fma(weight, fma(4.0, observe(middle, nothing), ends), observed)
-                moved = taken > 0.0
                 x, slope, left = y, new_slope, left - taken
-                top, least = where(moved, maximum(top, x), top), minimum(least, x)
+                top, least = where(moved, maximum(top, peak), top), minimum(least, x)
 
                 arrived = moved & (left == 0.0)
-                alive = arrived & all_rows((top <= high) & (least >= low))
-                store(moments, lane, stack((x, top)))  # borrowed, to get at single lanes
-                pending = lane_bits(arrived)
-                while pending:
-                    i = lane + int(trailing_zeros(pending))  # type: ignore[call-arg]
-                    segment = int(survived[0, i])
-                    for row in range(d):
-                        tops[segment, row, i] = moments[d + row, i]
-                        if segment + 1 < len(tape):
-                            tape[segment + 1, row, i] = moments[row, i]
-                    pending &= pending - 1
-                completed = where(alive, completed + 1.0, completed)
-                left = where(alive & (completed < len(tape)), steps * h, left)
-                top = where(arrived, -math.inf, top)
-                store(survived, lane, completed)
-
-            store(state, lane, x)
-            for i in range(lane, lane + width):
-                for row in range(d * (survived[0, i] < len(tape))):
-                    state[row, i] = tape[int(survived[0, i]), row, i]
+                if lane_bits(arrived):
+                    _file(tape, survived, lane, arrived, start)
+                    _file(tops, survived, lane, arrived, top)
+                    _file(seconds, survived, lane, arrived, maximum(second, x))
+                    alive = arrived & all_rows((top <= high) & (least >= low))
+                    completed = where(alive, completed + 1.0, completed)
+                    left = where(alive & (completed < len(tape)), steps * h, left)
+                    start, second = where(alive, x, start), where(alive, x, second)
+                    top = where(alive, -math.inf, top)
+                    store(survived, lane, completed)
+            store(state, lane, start)
             store(moments, lane, stack((total, squares, least)))
             store(averages, lane, observed)
 
@@ -143,7 +166,7 @@ def count(method: tuple[Step, Step], shape: Shape) -> Step:
             slope, wish, left = f(x, p), fill(sum_rows(x), h), fill(sum_rows(x), steps * h)
             events, first, last = fill(x, 0.0), fill(x, math.inf), fill(x, -math.inf)
             while lane_bits(left > 0.0):
-                y, new_slope, taken, wish = attempt(x, slope, p, wish, left, h)
+                y, new_slope, taken, wish = attempt(x, slope, p, wish, left, h, 0.0)
                 _, turn = _between(x, slope, y, new_slope, taken)
                 now, half = steps - left / h, taken / (2 * h)
                 rise = where(x > level, now, now + half)
@@ -153,5 +176,53 @@ def count(method: tuple[Step, Step], shape: Shape) -> Step:
                 last = where(above, where(y > level, now + half + half, now + half), last)
                 x, slope, left = y, new_slope, left - taken
             store(found, lane, stack((events, first, last)))
+
+    return loop
+
+
+def stretch(method: tuple[Step, Step], shape: Shape) -> Step:
+    """As `loops.stretch`, for one displacement. The steps keep its error small too.
+
+    After each step it is halved or doubled to a size between 1 and 2, which needs no logarithm.
+    `growth` becomes NaN for an orbit that is given up.
+    """
+    f, attempt = method
+    d, n_parameters, _, _, width = shape
+
+    def loop(
+        state: Any, parameters: Any, h: float, steps: int,
+        floor: Any, ceiling: Any, vectors: Any, growth: Any, tape: Any, survived: Any,
+    ) -> None:  # fmt: skip
+        low, high = load(floor, 0, d, width), load(ceiling, 0, d, width)
+        for lane in range(0, state.shape[1], width):
+            start, vector = load(state, lane, d, width), load(vectors[0], lane, d, width)
+            p, both = load(parameters, lane, n_parameters, width), stack((start, vector))
+            slope, slack = f(both, p), stack((fill(start, 0.0), fill(vector, 1.0)))
+            completed = fill(sum_rows(start), 0.0)
+            wish, left = fill(completed, h), fill(completed, steps * h)
+            doublings, inside = view(completed, np.int64), left > 0.0
+            store(survived, lane, completed)
+            while lane_bits(left > 0.0):
+                both, slope, taken, wish = attempt(both, slope, p, wish, left, h, slack)
+                x, size = take(both, 0, d), sum_rows(abs(take(both, d, d)))
+                power = (view(size, np.int64) >> 52) - 1023
+                scale = stack((fill(x, 1.0), fill(x, view((1023 - power) << 52, np.float64))))
+                both, slope, doublings = both * scale, slope * scale, doublings + power
+                left, inside = left - taken, inside & all_rows((x <= high) & (x >= low))
+
+                arrived = (taken > 0.0) & (left == 0.0)
+                if lane_bits(arrived):
+                    _file(tape, survived, lane, arrived, start)
+                    alive = arrived & inside
+                    completed = where(alive, completed + 1.0, completed)
+                    left = where(alive & (completed < len(tape)), steps * h, left)
+                    start = where(alive, x, start)
+                    store(survived, lane, completed)
+            vector, before = take(both, d, d), vector
+            length, was = sqrt(sum_rows(vector * vector)), sqrt(sum_rows(before * before))
+            gain = fma(convert(doublings, np.float64), math.log(2), each(math.log, (length / was,)))
+            store(state, lane, start)
+            store(vectors[0], lane, vector)
+            store(growth[0], lane, load(growth[0], lane, 1, width) + gain)
 
     return loop

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .marching import FAR, SEGMENT, Array, March, Orbits, Scheme
-from .recipes import one_lane
+from .marching import FAR, SEGMENT, Array, March, Orbits
 
 _LOOK_BACK = 32  # steps to go over again, when an ending is in doubt
 _FINER = 16  # and how much smaller the step is then
@@ -16,6 +15,7 @@ class Endings(NamedTuple):
 
     blew_up: Array
     diverged: Array
+    unseen: Array  # the orbit did not end again when its last segment was rerun
     step: Array
     state: Array
 
@@ -23,12 +23,11 @@ class Endings(NamedTuple):
 def endings(march: March) -> Endings:
     """Say how each orbit of a finished march ended."""
     scheme, ended = march.scheme, np.flatnonzero(~march.alive)
-    result = Endings(
-        ~march.alive, np.zeros_like(march.alive), march.clocks.copy(), march.state.copy()
-    )
+    flags = np.zeros((2, len(march.alive)), dtype=bool)
+    result = Endings(~march.alive, flags[0], flags[1], march.clocks.copy(), march.state.copy())
     if len(ended) == 0:
         return result
-    before, after, steps = _last_step(scheme, march.orbits.pick(ended), march, ended)
+    before, after, steps = _last_step(march, ended)
     result.step[ended], result.state[:, ended] = steps, after
     if scheme.unruly:
         return result
@@ -39,53 +38,58 @@ def endings(march: March) -> Endings:
         kick = 7 * march.orbits.parameters[-1, ended] * np.sqrt(scheme.h)  # the most noise can do
         allowed = 0.25 * abs(before) + kick * (1 + abs(before))
         gentle = scheme.declared[:, None] & (abs(after - before) < allowed)
+    result.unseen[ended] = sane & ~passed.any(axis=0)
     smooth = sane & (gentle | ~passed).all(axis=0)
     for column, step in zip(ended[~smooth], steps[~smooth], strict=True):
-        result.diverged[column] = not _finer_step_agrees(
-            scheme, march.orbits.pick([column]), int(step)
-        )
+        result.diverged[column] = not _finer_step_agrees(march, column, int(step))
     real = ~result.diverged[ended]
     if real.any() and scheme.precise:
         result.diverged[ended[real]] = _thrown_out(march, ended[real], steps[real])
     return result._replace(blew_up=result.blew_up & ~result.diverged)
 
 
-def _last_step(scheme: Scheme, orbits: Orbits, march: March, ended: Array) -> tuple[Array, ...]:
+def fate(march: March, end: Endings | None = None) -> dict[str, Array]:
+    """Whether, how and when each orbit ended, under the names that a sweep uses."""
+    end = end or endings(march)
+    time = np.where(march.alive, np.nan, end.step * march.scheme.h)
+    return {"blew_up": end.blew_up, "diverged": end.diverged, "end_time": time}
+
+
+def _last_step(march: March, ended: Array) -> tuple[Array, ...]:
     """Run the last segment again, one step at a time: the states around the end, and its step."""
-    again = March(scheme, orbits._replace(state=march.state[:, ended]))
-    again.clocks[:] = march.clocks[ended]
+    again = march.aside(march.orbits._replace(state=march.state).pick(ended), march.clocks[ended])
     after, limit = np.empty_like(again.state), march.clocks[ended] + march.last_segment[ended]
     while again.alive.any():
+        began = again.clocks.copy()
         part = again.advance(1, SEGMENT)
         # Adaptive steps differ the second time, so an orbit that grazed its limit may now miss it.
         again.alive &= again.clocks < limit
         now = np.flatnonzero(~again.alive[part.columns])
-        after[:, part.columns[now]] = part.tops[
-            np.minimum(part.survived[now], SEGMENT - 1), :, now
-        ].T
+        steps = (again.clocks - began)[part.columns[now]]
+        after[:, part.columns[now]] = part.tops[np.minimum(steps, SEGMENT - 1), :, now].T
     return again.state, after, again.clocks + 1
 
 
-def _finer_step_agrees(scheme: Scheme, orbit: Orbits, end: int) -> bool:
+def _finer_step_agrees(march: March, column: int, end: int) -> bool:
     """Go back a little and take smaller steps, without noise. A real blow-up keeps its time.
 
     An unstable method fails after some number of *steps*, so at a smaller step it fails much
     sooner, or not at all.
     """
-    scheme = scheme._replace(recipe=one_lane(scheme.recipe))
-    back = min(end, _LOOK_BACK)
-    march = March(scheme, orbit)
-    march.skip(end - back)
+    back, began = min(end, _LOOK_BACK), int(march.earlier_clocks[column])
+    orbit = march.orbits._replace(state=march.earlier).pick([column])
+    lead = march.aside(orbit, began)
+    lead.skip(end - back - began)
     quiet = orbit.parameters.copy()
     quiet[-1] = 0
-    fine = March(scheme._replace(h=scheme.h / _FINER), Orbits(march.state, quiet, orbit.keys))
+    fine = march.aside(Orbits(lead.state, quiet, orbit.keys), finer=_FINER)
     last = fine.advance(1, 2 * back * _FINER)
     if fine.alive[0] or fine.clocks[0] < back * _FINER / 2:
         return False
-    final = last.tops[last.survived[0], :, 0]
+    final = last.tops[fine.clocks[0], :, 0]
     # It must have ended by growing, and not by turning negative or undefined.
-    grew = abs(fine.state).max() > 10 * abs(march.state).max() or (final < -FAR).any()
-    return bool((final > scheme.ceiling).any() or grew)
+    grew = abs(fine.state).max() > 10 * abs(lead.state).max() or (final < -FAR).any()
+    return bool((final > march.scheme.ceiling).any() or grew)
 
 
 def _thrown_out(march: March, ended: Array, ends: Array) -> Array:
@@ -94,16 +98,17 @@ def _thrown_out(march: March, ended: Array, ends: Array) -> Array:
     Such an orbit stays bounded when that stretch is run at a smaller step. That alone could be
     chaos, so the stretch must also hold a step that is plainly wrong.
     """
-    scheme, spans = march.scheme, ends - march.earlier_clocks[ended]
+    spans = ends - march.earlier_clocks[ended]
     orbits = march.orbits._replace(state=march.earlier).pick(ended)
-    fine = March(scheme._replace(h=scheme.h / 4), orbits)
+    fine = march.aside(orbits, finer=4)
     fine.skip(8 * int(spans.max()) + SEGMENT)
     doubtful = fine.alive | (fine.clocks > 8 * spans)
     for i in np.flatnonzero(doubtful):
         steps = max(1, int(spans[i]) - 2)  # stop short of the limit, which would hold an orbit back
-        whole = March(scheme, orbits.pick([i])).advance(1, steps)
+        whole = march.aside(orbits.pick([i])).advance(1, steps)
         before, after = whole.tape[:, :, 0].T, whole.tops[:, :, 0].T
         starts = orbits.pick([i] * steps)._replace(state=before)
-        halves = March(scheme._replace(h=scheme.h / 2), starts).advance(2, 1).state
-        doubtful[i] = (abs(after - halves) > 0.02 * (abs(before) + abs(halves))).any()
+        halves = march.aside(starts, finer=2)
+        halves.skip(2)
+        doubtful[i] = (abs(after - halves.state) > 0.02 * (abs(before) + abs(halves.state))).any()
     return doubtful

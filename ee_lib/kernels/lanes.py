@@ -288,3 +288,19 @@ def store(typing: Any, array: Any, lane: Any, x: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, types.intp, x), generate
+
+
+@intrinsic
+def store_one(typing: Any, array: Any, lane: Any, x: Any, i: Any) -> Any:
+    """Like `store`, but only column `i` of `x` is written."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        column, single = builder.add(values[1], values[3]), Lanes(x.dtype, x.rows, 1)
+        for row, address in enumerate(
+            _addresses(context, builder, array, values[0], column, single)
+        ):
+            item = builder.extract_element(builder.extract_value(values[2], row), values[3])
+            builder.store(item, builder.bitcast(address, item.type.as_pointer()))
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, x, types.intp), generate

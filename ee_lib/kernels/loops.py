@@ -40,14 +40,15 @@ def advance(step: Step, observe: Step, shape: Shape) -> Step:
 
     ``tape[s]`` receives the state at the start of segment s, and ``tops[s]`` the largest values
     reached in it. An orbit that leaves the range from `floor` to `ceiling` is put back to the start
-    of that segment, and `survived` says how many segments it completed.
+    of that segment, and `survived` says how many segments it completed. Only the adaptive loop
+    fills `seconds`.
     """
     d, n_parameters, n_keys, n_averages, width = shape
 
     def loop(
         state: Any, parameters: Any, keys: Any, clocks: Any, h: float, steps: int, measure: bool,
         floor: Any, ceiling: Any, origin: Any, moments: Any, averages: Any,
-        tape: Any, tops: Any, survived: Any,
+        tape: Any, tops: Any, seconds: Any, survived: Any,
     ) -> None:  # fmt: skip
         low, high = load(floor, 0, d, width), load(ceiling, 0, d, width)
         for lane in range(0, state.shape[1], width):
@@ -120,15 +121,16 @@ def stretch(step: Step, shape: Shape) -> Step:
     d, n_parameters, _, _, width = shape
 
     def loop(
-        state: Any, parameters: Any, h: float, steps: int, segments: int,
-        floor: Any, ceiling: Any, vectors: Any, growth: Any, survived: Any,
+        state: Any, parameters: Any, h: float, steps: int,
+        floor: Any, ceiling: Any, vectors: Any, growth: Any, tape: Any, survived: Any,
     ) -> None:  # fmt: skip
         low, high = load(floor, 0, d, width), load(ceiling, 0, d, width)
         for lane in range(0, state.shape[1], width):
             x, p = load(state, lane, d, width), load(parameters, lane, n_parameters, width)
             completed = fill(take(x, 0, 1), 0.0)
-            for segment in range(segments):
+            for segment in range(len(tape)):
                 start, top, least = x, x, x
+                store(tape[segment], lane, start)
                 for j in range(len(vectors)):
                     both = stack((start, load(vectors[j], lane, d, width)))
                     for _ in range(steps):

@@ -40,13 +40,13 @@ def recipe(
         )
         if name not in swept and value == model._defaults[name]
     )
-    size = len(model.species)
+    size, rates = len(model.species), "both" if tangent else "rhs"
     if method == "adaptive":
         # A density is followed to the same relative accuracy however small it gets.
         negligible = 1e-100 if model.nonnegative else 1e-3
-        step = f"adaptive.dormand_prince(rhs, {tolerance!r}, {negligible!r})"
+        step = f"adaptive.dormand_prince({rates}, {tolerance!r}, {negligible!r})"
     elif noise is None:
-        step = f"steppers.{method}({'both' if tangent else 'rhs'})"
+        step = f"steppers.{method}({rates})"
     else:
         at_zero = noise.at_zero if model.nonnegative else "free"
         step = f"steppers.euler_maruyama(rhs, {size}, {noise.kind!r}, {at_zero!r})"

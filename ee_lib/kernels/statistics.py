@@ -2,7 +2,8 @@
 
 The event level depends on the mean and deviation, which are known only at the end. Instead of
 running every orbit twice, the first pass leaves a bookmark at each segment: the state there, and
-the largest values reached. Only the few segments that topped the level are run again.
+the largest values reached. Only the few segments that topped the level are run again, and with
+the adaptive method only those that may have topped it twice.
 """
 
 import math
@@ -10,17 +11,17 @@ import math
 import numpy as np
 
 from .compiling import kernel
-from .endings import endings
-from .marching import SEGMENT, Array, March, Orbits, Round, Scheme, Tick, fill_lanes, pieces
+from .endings import fate
+from .marching import Array, March, Orbits, Round, Scheme, Tick, fill_lanes
 
 _MAX_SEGMENTS = 2**14  # longer runs have longer segments, so that memory does not grow
 # An orbit this steady has come to rest. The last of its ringing would pass for events.
 _SETTLED = 1e-6
 
 
-def segment_length(steps: int) -> int:
+def segment_length(scheme: Scheme) -> int:
     """Steps from one bookmark to the next."""
-    return max(SEGMENT, math.ceil(steps / _MAX_SEGMENTS))
+    return max(scheme.segment, math.ceil(scheme.steps / _MAX_SEGMENTS))
 
 
 def statistics(
@@ -35,7 +36,7 @@ def statistics(
     averages = np.zeros((scheme.recipe.shape.averages, origin.shape[1]))
     parts = []
     with np.errstate(all="ignore"):  # an orbit that ends leaves rubbish, which is masked below
-        for part in march.rounds(scheme.steps, segment_length(scheme.steps), origin):
+        for part in march.rounds(scheme.steps, segment_length(scheme), origin):
             columns, (sums, sums_of_squares, least) = part.columns, np.split(part.moments, 3)
             total[:, columns] += sums
             squares[:, columns] += sums_of_squares
@@ -65,13 +66,6 @@ def statistics(
     )
 
 
-def fate(march: March) -> dict[str, Array]:
-    """Whether, how and when each orbit ended."""
-    end = endings(march)
-    time = np.where(march.alive, np.nan, end.step * march.scheme.h)
-    return {"blew_up": end.blew_up, "diverged": end.diverged, "end_time": time}
-
-
 def _count_events(
     march: March, parts: list[Round], level: Array, began_above: Array, gap: float
 ) -> Array:
@@ -80,9 +74,15 @@ def _count_events(
     # The last step above the level so far, so that an event which spans two segments counts once.
     latest = np.where(began_above, 0, -np.inf)
     scheme, done = march.scheme, 0
-    segments = pieces(scheme.steps, segment_length(scheme.steps))
+    segments = scheme.pieces(scheme.steps, segment_length(scheme))
     for part, (steps, _) in zip(parts, segments, strict=False):
-        lane, index = np.nonzero((part.tops > level[:, part.columns]).any(axis=1).T)
+        own = level.take(part.columns, axis=1)
+        if scheme.recipe.adaptive and gap == 1:  # with a longer gap, the times matter too
+            again = (part.seconds > own).any(axis=1, keepdims=True)
+            events[:, part.columns] += ((part.tops > own) & ~again).sum(axis=0)
+        else:
+            again = (part.tops > own).any(axis=1, keepdims=True)
+        lane, _, index = np.nonzero(again.T)
         if len(index):
             columns, offsets = part.columns[lane], done + index * steps
             found = _replay(march, part.tape[index, :, lane], columns, offsets, steps, level, gap)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .compiling import Recipe, kernel
-from .marching import Array, March, Orbits, Scheme, Tick, fill_lanes, pieces
-from .statistics import fate
+from .endings import endings, fate
+from .marching import Array, March, Orbits, Scheme, Tick
 
 
 def exponents(
@@ -23,23 +23,18 @@ def exponents(
 
     march = March(scheme, orbits, tick)
     for span in (scheme.transient, scheme.steps):
-        growth[:] = 0
-        for steps, segments in pieces(span, segment):
-            columns = np.flatnonzero(march.alive)
-            if len(columns) == 0:
+        growth[:, :, march.alive] = 0
+        for steps, segments in scheme.pieces(span, scheme.segment if tangent.adaptive else segment):
+            if not march.alive.any():
                 break
-            lanes = fill_lanes(columns, march.width)
-            state, parameters, _ = orbits._replace(state=march.state).pick(lanes)
+            columns, lanes, (state, parameters, _) = march.living()
             turned, grown = vectors.take(lanes, axis=2), growth.take(lanes, axis=2)
-            survived = np.empty((1, len(lanes)))
+            tape, survived = np.empty((segments, *state.shape)), np.empty((1, len(lanes)))
             kernel(tangent, "stretch")(
-                state, parameters, scheme.h, steps, segments, *march.bounds, turned, grown, survived
+                state, parameters, scheme.h, steps, *march.bounds, turned, grown, tape, survived
             )
             vectors[:, :, lanes], growth[:, :, lanes] = turned, grown
-            kept = len(columns)
-            march.earlier[:, columns] = march.state[:, columns]
-            march.earlier_clocks[columns] = march.clocks[columns]
-            march.settle(columns, state[:, :kept], survived[0, :kept].astype(int), steps, segments)
+            march.settle(columns, state, tape, survived, steps)
 
     rates = np.where(march.alive, growth[:, 0], np.nan).T / (scheme.steps * scheme.h)
     if not np.isfinite(rates[march.alive]).all():
@@ -47,4 +42,8 @@ def exponents(
             "The model's derivatives are not finite along the orbit, so it has no Lyapunov "
             "exponents. Start away from the point where a square root or a power meets zero."
         )
-    return {"spectrum": -np.sort(-rates, axis=1)} | fate(march)
+    # The adaptive method may give up an orbit for the sake of its displacement alone.
+    end = endings(march)
+    lost = end.unseen & np.isnan(growth[0, 0])
+    end = end._replace(blew_up=end.blew_up & ~lost, diverged=end.diverged | lost)
+    return {"spectrum": -np.sort(-rates, axis=1)} | fate(march, end)

@@ -127,7 +127,11 @@ def sweep(
             np.flatnonzero(
                 ~saved.done | (result["diverged"].values.ravel() & (on_divergence == "raise"))
             ),
-            bytes_per_orbit=16 * len(model.species) * scheme.steps / segment_length(scheme.steps),
+            bytes_per_orbit=8
+            * (2 + scheme.recipe.adaptive)
+            * len(model.species)
+            * scheme.steps
+            / segment_length(scheme),
             threads=threads,
             executor=executor,
             progress=progress,

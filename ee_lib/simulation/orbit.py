@@ -92,7 +92,7 @@ def simulate(
     with Progress(scheme.transient + scheme.steps, progress) as bar:
         march = March(scheme, orbit, bar.update)
         samples = march.record(every, list(range(len(state))))[0]
-    end = endings(march)
+        end = endings(march)
     last = int(end.step[0])
     if end.diverged[0]:
         raise setup.divergence(last * scheme.h, scheme.h)
