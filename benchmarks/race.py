@@ -55,7 +55,6 @@ def race(name, peers, repeats):
                 loosest(name, lambda dt: tools.ours(problem, "rk6", dt), STEPS, target),
             )
         )
-    if problem.kind in ("stepping", "events"):
         adaptive = loosest(
             name, lambda tol: tools.ours(problem, "adaptive", tolerance=tol), TOLERANCES, target
         )

@@ -81,20 +81,29 @@ def cores(repeats):
     yield "two cores against one", f"{two / one:.2f} times"
 
 
-@numba.njit
-def _multiply_add(table, rounds):
-    x = load(table, 0, 6, 8)  # independent chains, so that none waits for another
-    y = load(table, 8, 6, 8)
-    for _ in range(rounds):
-        x, y = fma(x, 0.5, 0.5), fma(y, 0.5, 0.5)
-    store(table, 0, x + y)
+def multiply_adds(width):
+    """Make a function that measures how many the processor can do in a second."""
+
+    @numba.njit
+    def run(table, rounds):
+        x = load(table, 0, 12, width)  # independent chains, so that none waits for another
+        for _ in range(rounds):
+            x = fma(x, 0.5, 0.5)
+        store(table, 0, x)
+
+    def measure():
+        began = time.process_time()
+        run(np.ones((12, width)), 10**8)
+        return 12e8 * width / (time.process_time() - began)
+
+    return measure
 
 
 def arithmetic(repeats):
+    widths = [multiply_adds(width) for width in (2, 4, 8)]  # one of these fits the registers
+
     def peak():
-        began = time.process_time()
-        _multiply_add(np.ones((6, 16)), 10**8)
-        return 96e8 / (time.process_time() - began)
+        return max(measure() for measure in widths)
 
     problem = PROBLEMS["stepping"]
     starts, entry = problem.starts(1024), tools.ours(problem)

@@ -4,8 +4,21 @@ The public names are listed in ``__init__.pyi``. Each is imported on first use, 
 ``import ee_lib`` does not wait for numba, SymPy or matplotlib.
 """
 
+import gc
+
 import lazy_loader
 
 __version__ = "0.1.0"
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_find, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    # Those libraries make many objects as they load. Searching them for garbage only slows it.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _find(name)
+    finally:
+        if collecting:
+            gc.enable()

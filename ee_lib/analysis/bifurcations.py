@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..kernels.endings import fate
-from ..kernels.marching import March, Orbits, Scheme, Tick
+from ..kernels.marching import Array, March, Orbits, Scheme, Tick
 from ..models import checks
 from ..models.definition import Model
 from ..simulation import setup
@@ -28,6 +27,7 @@ def bifurcation(
     transient: float = 1000,
     dt: float = 0.01,
     *,
+    on_divergence: str = "raise",
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Any:
@@ -41,14 +41,14 @@ def bifurcation(
     start : array_like, optional
         The same for every point. By default each species is 1; two equal patches that start
         alike stay alike for ever, so give those a start.
-    duration, transient, dt, threads, progress
+    duration, transient, dt, on_divergence, threads, progress
         As in `sweep`.
 
     Returns
     -------
     xarray.DataArray, or a Dataset for a list of species
         The heights, in order of time along ``peak``, and then NaN. A steady orbit has none.
-        Nor has one that blew up, which the coordinate ``blew_up`` marks.
+        Nor has one that ended, which the coordinates ``blew_up`` and ``diverged`` mark.
 
     Examples
     --------
@@ -65,17 +65,18 @@ def bifurcation(
     size = 8 * len(rows) * scheme.steps
     setup.require_memory(4 * scheme.recipe.shape.width * size, "Shorten duration.")
 
-    blew_up = np.zeros(grid.size, dtype=bool)
+    flags = {name: np.zeros(grid.size, dtype=bool) for name in ("blew_up", "diverged")}
     peaks: dict[int, list[Any]] = {}
-    batches = run_batches(
-        functools.partial(_maxima, rows=rows), scheme, grid, np.arange(grid.size),
-        bytes_per_orbit=size, threads=threads, progress=progress,
+
+    def receive(numbers: Array, found: dict[str, Any]) -> None:
+        for name, flag in flags.items():
+            flag[numbers] = found[name]
+        peaks.update(zip(numbers, found["peaks"], strict=True))
+
+    run_batches(
+        functools.partial(_maxima, rows=rows), scheme, grid, np.arange(grid.size), receive,
+        bytes_per_orbit=size, on_divergence=on_divergence, threads=threads, progress=progress,
     )  # fmt: skip
-    with closing(batches):
-        for numbers, found in batches:
-            grid.check(numbers, found, scheme.h)
-            blew_up[numbers] = found["blew_up"]
-            peaks.update(zip(numbers, found["peaks"], strict=True))
 
     most = max(len(heights) for orbit in peaks.values() for heights in orbit)
     table = np.full((len(rows), grid.size, most), np.nan)
@@ -88,7 +89,7 @@ def bifurcation(
             n: ([*dims, "peak"], t.reshape(*shape, most), settings)
             for n, t in zip(names, table, strict=True)
         },
-        coords={**grid.axes, "blew_up": (dims, blew_up.reshape(shape))},
+        coords=grid.axes | {name: (dims, flag.reshape(shape)) for name, flag in flags.items()},
         attrs=settings,
     )
     return result[species] if isinstance(species, str) else result

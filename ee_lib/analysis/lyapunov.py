@@ -6,13 +6,13 @@ again every few steps. The mean logarithmic growth of the k-th is the k-th expon
 
 import functools
 from collections.abc import Mapping
-from contextlib import closing
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
+from ..kernels.marching import Array
 from ..kernels.recipes import one_lane, recipe
 from ..kernels.stretching import exponents
 from ..models import checks
@@ -114,7 +114,6 @@ def lyapunov_sweep(
         raise ValueError(
             f"count is {count}, but {model.name} has only {len(model.species)} exponents."
         )
-    checks.choice("on_divergence rule", on_divergence, ["raise", "mark"])
     if method == "adaptive" and count > 1:
         raise ValueError(
             'The adaptive method finds only the largest exponent. Use count=1, or method="rk6".'
@@ -130,19 +129,13 @@ def lyapunov_sweep(
 
     variables = {"largest": {}, "spectrum": {"rank": np.arange(1, count + 1)}}
     result = grid.blank(variables, settings | {"seed": seed})
+
+    def receive(numbers: Array, found: dict[str, Array]) -> None:
+        enter(result, numbers, found | {"largest": found["spectrum"][:, 0]})
+
     job = functools.partial(exponents, tangent=tangent, count=int(count))
-    batches = run_batches(
-        job,
-        scheme,
-        grid,
-        np.arange(grid.size),
-        threads=threads,
-        executor=executor,
-        progress=progress,
-    )
-    with closing(batches):
-        for numbers, found in batches:
-            if on_divergence == "raise":
-                grid.check(numbers, found, scheme.h)
-            enter(result, numbers, found | {"largest": found["spectrum"][:, 0]})
+    run_batches(
+        job, scheme, grid, np.arange(grid.size), receive,
+        on_divergence=on_divergence, threads=threads, executor=executor, progress=progress,
+    )  # fmt: skip
     return result

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from typing import Any
 
 import sympy as sp
+from numba.core import config
+from numba.core.codegen import get_host_cpu_features
 
 from ..models.definition import Model, differentiate
 from ..models.noise import Noise
@@ -59,10 +61,20 @@ def recipe(
         parameters=len(model.parameters) + 1,
         keys=(size + 1) // 2,
         averages=max(len(averages), 1),
-        # Enough lanes to keep the processor busy, and few enough to stay mostly in its registers.
-        width=16 if size <= 4 else 8,
+        width=_width(size, crowded=tangent or method == "adaptive"),
     )
     return Recipe(functions, step, shape)
+
+
+def _width(species: int, crowded: bool) -> int:
+    """Enough lanes to keep the processor busy, and few enough to stay mostly in its registers.
+
+    A `crowded` kernel has more to keep at hand, for which only AVX-512 has the room.
+    """
+    features = config.CPU_FEATURES  # type: ignore[attr-defined]
+    if crowded and "+avx512f" not in (get_host_cpu_features() if features is None else features):
+        return 4
+    return 16 if species <= 4 else 8
 
 
 def one_lane(recipe: Recipe) -> Recipe:

@@ -24,6 +24,12 @@ def segment_length(scheme: Scheme) -> int:
     return max(scheme.segment, math.ceil(scheme.steps / _MAX_SEGMENTS))
 
 
+def bookmark_bytes(scheme: Scheme) -> float:
+    """The memory that one orbit's bookmarks take."""
+    tables = 3 if scheme.recipe.adaptive else 2
+    return 8 * tables * scheme.recipe.shape.species * scheme.steps / segment_length(scheme)
+
+
 def statistics(
     scheme: Scheme, orbits: Orbits, tick: Tick, *, n_sigma: float, min_gap: float
 ) -> dict[str, Array]:
@@ -61,9 +67,8 @@ def statistics(
         "minimum": lowest,
         "averages": averages / scheme.steps,
     }
-    return {name: np.where(march.alive, table, np.nan).T for name, table in found.items()} | fate(
-        march
-    )
+    masked = {name: np.where(march.alive, table, np.nan).T for name, table in found.items()}
+    return masked | fate(march)
 
 
 def _count_events(

@@ -3,14 +3,14 @@
 import functools
 import os
 from collections.abc import Mapping
-from contextlib import closing
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..kernels.statistics import segment_length, statistics
+from ..kernels.marching import Array
+from ..kernels.statistics import bookmark_bytes, statistics
 from ..models import checks
 from ..models.definition import Model
 from ..models.noise import Noise
@@ -107,7 +107,6 @@ def sweep(
     noise, seed = grid.noise, setup.read_seed(seed)
     n_sigma = checks.number("n_sigma", n_sigma, low=0)
     min_gap = float(bool(noise)) if min_gap is None else checks.number("min_gap", min_gap, low=0)
-    checks.choice("on_divergence rule", on_divergence, ["raise", "mark"])
     scheme, settings = setup.make_scheme(
         model, duration, transient, dt, method, noise, grid.swept, tolerance
     )
@@ -119,33 +118,23 @@ def sweep(
         variables | {name: {} for name in model.averages},
         settings | {"n_sigma": n_sigma, "min_gap": min_gap, "seed": seed},
     )
+
+    def receive(numbers: Array, found: dict[str, Array]) -> None:
+        own = dict(zip(model.averages, found.pop("averages").T, strict=False))
+        for name, values in own.items():
+            if not np.isfinite(values[np.isnan(found["end_time"])]).all():
+                raise ValueError(
+                    f"The average {name!r} is undefined on an orbit. Mend its formula."
+                )
+        enter(result, numbers, found | own)
+        saved.note(numbers)
+
+    job = functools.partial(statistics, n_sigma=n_sigma, min_gap=min_gap)
     with Checkpoint(checkpoint, result) as saved:
-        batches = run_batches(
-            functools.partial(statistics, n_sigma=n_sigma, min_gap=min_gap),
-            scheme,
-            grid,
-            np.flatnonzero(
-                ~saved.done | (result["diverged"].values.ravel() & (on_divergence == "raise"))
-            ),
-            bytes_per_orbit=8
-            * (2 + scheme.recipe.adaptive)
-            * len(model.species)
-            * scheme.steps
-            / segment_length(scheme),
-            threads=threads,
-            executor=executor,
-            progress=progress,
-        )
-        with closing(batches):
-            for numbers, found in batches:
-                if on_divergence == "raise":
-                    grid.check(numbers, found, scheme.h)
-                own = dict(zip(model.averages, found.pop("averages").T, strict=False))
-                for name, values in own.items():
-                    if not np.isfinite(values[np.isnan(found["end_time"])]).all():
-                        raise ValueError(
-                            f"The average {name!r} is undefined on an orbit. Mend its formula."
-                        )
-                enter(result, numbers, found | own)
-                saved.note(numbers)
+        to_redo = result["diverged"].values.ravel() & (on_divergence == "raise")
+        run_batches(
+            job, scheme, grid, np.flatnonzero(~saved.done | to_redo), receive,
+            bytes_per_orbit=bookmark_bytes(scheme), on_divergence=on_divergence,
+            threads=threads, executor=executor, progress=progress,
+        )  # fmt: skip
     return result

@@ -1,6 +1,7 @@
 """Follow one orbit, and keep all of it."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -109,5 +110,7 @@ def simulate(
         {"seed": seed} if noise else {}
     )
     # Without fastpath, xarray imports Dask to inspect each array, which delays a first result.
-    clock, *series = (xr.Variable("t", values, fastpath=True) for values in (times, *samples))
-    return xr.Dataset(dict(zip(model.species, series, strict=True)), {"t": clock}, settings)
+    series = [xr.Variable("t", values, fastpath=True) for values in samples]
+    return xr.Dataset(
+        dict(zip(model.species, series, strict=True)), {"t": pd.Index(times)}, settings
+    )

@@ -1,8 +1,10 @@
 """Check the arguments that every kind of run shares, and turn them into what the kernels need."""
 
+import contextlib
 import math
 import secrets
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,10 @@ from ..models.definition import Model
 from ..models.noise import Noise
 
 _MAX_STEPS = 1e12  # half a day for one orbit
+_MEMORY_LIMITS = [
+    Path("/sys/fs/cgroup/memory.max"),
+    Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+]
 
 
 class DivergenceError(ValueError):
@@ -208,9 +214,17 @@ def random_keys(scheme: Scheme, members: int, seed: int) -> Array:
 
 def require_memory(size: float, cure: str) -> None:
     """Refuse at once what would exhaust the memory later."""
-    free = psutil.virtual_memory().available
+    free = min(psutil.virtual_memory().available, _room_in_container())
     if size > 0.5 * free:
         raise ValueError(
             f"This run is too large: it needs about {size / 1e9:.3g} GB of memory, more than half "
             f"of the {free / 1e9:.3g} GB that are free. {cure}"
         )
+
+
+def _room_in_container() -> float:
+    """A container, as on Binder, shows its host's memory but is stopped at a limit of its own."""
+    for path in _MEMORY_LIMITS:
+        with contextlib.suppress(OSError, ValueError):  # no such file, or the word "max"
+            return max(0, int(path.read_text()) - psutil.Process().memory_info().rss)
+    return math.inf

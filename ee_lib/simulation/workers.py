@@ -4,7 +4,7 @@ import concurrent.futures as futures
 import itertools
 import threading
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -26,16 +26,19 @@ def run_batches(
     scheme: Scheme,
     grid: Grid,
     numbers: Array,
+    receive: Callable[[Array, Any], None],
     *,
     bytes_per_orbit: float = 1,
+    on_divergence: str = "raise",
     threads: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
-) -> Generator[tuple[Array, Any], None, None]:
-    """Run `job` on the orbits `numbers`, yielding each batch's numbers and result as it is ready.
+) -> None:
+    """Run `job` on the orbits `numbers`, and hand each batch's numbers and result to `receive`.
 
     An orbit's result does not depend on its batch, so batches may have any size and order.
     """
+    checks.choice("on_divergence rule", on_divergence, ["raise", "mark"])
     cores = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     threads = cores if threads is None else checks.whole("threads", threads, low=1)
     if hasattr(executor, "get_executor"):  # a Dask client
@@ -60,7 +63,7 @@ def run_batches(
 
         return job(scheme, orbits, tick)
 
-    def drain(submit: Callable[[int, Orbits], Any], limit: int) -> Iterator[tuple[Array, Any]]:
+    def drain(submit: Callable[[int, Orbits], Any], limit: int) -> None:
         queue = iter(list(waiting))
         running: dict[futures.Future[Any], int] = {}
         finished = (len(numbers) - sum(map(len, waiting.values()))) * work
@@ -75,7 +78,9 @@ def run_batches(
                     result, first = future.result(), running.pop(future)
                     ticked.pop(first, None)
                     finished += len(waiting[first]) * work
-                    yield waiting.pop(first), result
+                    if on_divergence == "raise":
+                        grid.check(waiting[first], result, scheme.h)
+                    receive(waiting.pop(first), result)
                 bar.update(finished + sum(list(ticked.values())) - bar.done)
         finally:
             for future in running:
@@ -84,13 +89,13 @@ def run_batches(
     with Progress(len(numbers) * work, progress) as bar:
         if executor is not None:
             try:
-                yield from drain(lambda _, o: executor.submit(job, scheme, o, _no_tick), _IN_FLIGHT)
+                drain(lambda _, o: executor.submit(job, scheme, o, _no_tick), _IN_FLIGHT)
             except futures.BrokenExecutor:
                 message = "A worker died and broke the executor. The sweep goes on in this process."
                 warnings.warn(message, RuntimeWarning, stacklevel=3)
         with futures.ThreadPoolExecutor(threads) as pool:
             try:
-                yield from drain(lambda i, o: pool.submit(run_here, i, o), 2 * threads)
+                drain(lambda i, o: pool.submit(run_here, i, o), 2 * threads)
             finally:
                 stop.set()
 

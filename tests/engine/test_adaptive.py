@@ -56,6 +56,57 @@ def test_endings(linear):
         ee.simulate(linear(rate=-1e9), method="adaptive")
 
 
+def test_a_sudden_blow_up_late_in_a_run_keeps_its_time():
+    late = ee.sweep(ee.model(lambda x: x**2)(), start=1 / 777, transient=0, method="adaptive")
+    assert late["blow_up_time"].item() == pytest.approx(777, abs=0.02)
+
+
+@pytest.mark.parametrize("period", [0.7, 2.3, 5.12, 11.0, 40.0])
+def test_it_counts_each_crest_of_a_wave_once(period):
+    """A segment may hold several crests, one, or a part of one."""
+
+    @ee.model
+    def wave(x, y, *, speed=1.0):
+        return speed * y, -speed * x
+
+    work = {"start": (0, 1), "duration": 50 * period, "transient": 0, "n_sigma": 0.5}
+    scan = ee.sweep(wave(speed=2 * np.pi / period), method="adaptive", **work)
+    assert scan["event_rate"].values.ravel() * period == pytest.approx([1, 1])
+
+
+def test_samples_far_apart_are_those_of_a_dense_record(linear):
+    dense = ee.simulate(linear(rate=-0.001), duration=2000, method="adaptive")
+    sparse = ee.simulate(linear(rate=-0.001), duration=2000, method="adaptive", every=70_000)
+    assert sparse["t"].values == pytest.approx([0, 700, 1400, 2000])
+    assert sparse["x"].values == pytest.approx(dense["x"].sel(t=sparse["t"]).values)
+
+
+def test_the_largest_exponent_of_lorenz_is_the_published_one():
+    @ee.model(start_box=dict.fromkeys("xyz", (1, 10)))
+    def lorenz(x, y, z):
+        return 10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z
+
+    work = {"members": 24, "duration": 2000, "transient": 50, "method": "adaptive"}
+    scan = ee.lyapunov_sweep(lorenz(), threads=1, **work)
+    assert scan["largest"].mean() == pytest.approx(0.9056, abs=0.003)
+    assert scan.identical(ee.lyapunov_sweep(lorenz(), threads=3, **work))
+
+
+def test_at_rest_the_exponent_is_the_eigenvalue(linear):
+    """The state stands still, so only the displacement can hold the step down."""
+    over = {"rate": [-30, -0.5, 2]}
+    scan = ee.lyapunov_sweep(linear(), over, start=0, duration=100, method="adaptive")
+    assert scan["largest"].values.ravel() == pytest.approx(over["rate"], rel=1e-5)
+
+
+def test_the_exponent_of_an_orbit_that_ends(linear):
+    scan = ee.lyapunov_sweep(ee.food_chain(theta=0.024), start=(1, 0, 1), method="adaptive")
+    assert scan["blow_up_time"].item() == pytest.approx(6.91)
+    assert scan["largest"].isnull().all()
+    with pytest.raises(ee.DivergenceError):  # the orbit is at rest, but its displacement is stiff
+        ee.lyapunov_sweep(linear(rate=-1e9), start=0, method="adaptive")
+
+
 def test_misuse():
     with pytest.raises(ValueError, match="fixed step"):
         ee.simulate(ee.food_chain(), tolerance=1e-6)

@@ -202,3 +202,22 @@ def test_in_a_notebook_only_a_long_run_makes_a_widget():
     quick, slow = NotebookClient(notebook).execute().cells
     assert quick.outputs == []
     assert "application/vnd.jupyter.widget-view+json" in slow.outputs[0]["data"]
+
+
+def test_a_bifurcation_diagram_can_mark_a_lost_orbit(linear):
+    work = {"over": {"rate": [-1, -1e4]}, "species": "x", "duration": 5, "transient": 0}
+    with pytest.raises(ee.DivergenceError, match="rate = -10000"):
+        ee.bifurcation(linear(), **work)
+    peaks = ee.bifurcation(linear(), on_divergence="mark", **work)
+    assert peaks["diverged"].values.tolist() == [False, True]
+    assert not peaks["blew_up"].any()
+
+
+def test_a_container_s_memory_limit_counts(tmp_path, monkeypatch):
+    limit = tmp_path / "memory.max"
+    monkeypatch.setattr("ee_lib.simulation.setup._MEMORY_LIMITS", [tmp_path / "none", limit])
+    limit.write_text("max\n")
+    assert len(ee.random_starts(ee.food_chain(), 10**6)) == 10**6
+    limit.write_text("10000000\n")
+    with pytest.raises(ValueError, match="too large"):
+        ee.random_starts(ee.food_chain(), 10**6)

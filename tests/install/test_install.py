@@ -63,6 +63,15 @@ def test_the_library_works_without_the_extras(installed):
     assert float(result.stdout) == pytest.approx(5.315525018, rel=1e-6)
 
 
+def test_a_first_result_loads_no_more_than_it_needs_and_leaves_the_collector_on():
+    code = (
+        "import gc, sys, ee_lib as ee\n"
+        "ee.simulate(ee.food_chain(), duration=1), hasattr(ee, 'missing')\n"
+        "print(gc.isenabled(), {'dask', 'matplotlib', 'scipy.stats'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True set()\n"
+
+
 def test_an_installed_package_copies_the_book_and_names_the_extra_that_builds_it(installed):
     result = run_without_extras(installed, "main(['new', 'été']); exit(main(['build', 'été']))")
     copy = installed.parent / "été"
