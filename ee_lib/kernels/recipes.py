@@ -72,9 +72,9 @@ def _width(species: int, crowded: bool) -> int:
     A `crowded` kernel has more to keep at hand, for which only AVX-512 has the room.
     """
     features = config.CPU_FEATURES  # type: ignore[attr-defined]
-    if crowded and "+avx512f" not in (get_host_cpu_features() if features is None else features):
-        return 4
-    return 16 if species <= 4 else 8
+    roomy = "+avx512f" in (get_host_cpu_features() if features is None else features)
+    width = 16 if species <= 4 else 8
+    return width // 2 if crowded and not roomy else width
 
 
 def one_lane(recipe: Recipe) -> Recipe:
