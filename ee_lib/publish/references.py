@@ -4,6 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from pybtex.backends.plaintext import Backend
 from pybtex.database import Entry, Person, parse_file
 from pybtex.exceptions import PybtexError
 from pybtex.richtext import Text
@@ -87,7 +88,8 @@ def _surnames(entry: Entry) -> list[str]:
 
 
 def _plain(latex: str) -> str:
-    return Text.from_latex(re.sub(r"(?<!\\)%", r"\\%", latex)).render_as("text")
+    # render_as("text") would search every installed package for plugins, at each call.
+    return Text.from_latex(re.sub(r"(?<!\\)%", r"\\%", latex)).render(Backend())
 
 
 def _fold(text: str) -> str:
