@@ -26,7 +26,10 @@ def browser():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep on one worker what shares a kernel or a build, and start the longest work first."""
+    """Keep on one worker what shares a kernel or a build, and start the longest work first.
+
+    The chapters come last, when the site's build has compiled their kernels.
+    """
 
     def uses_site(item):
         return "site" in getattr(item, "fixturenames", ())
@@ -34,7 +37,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group("site" if uses_site(item) else item.path.stem))
-    items.sort(key=lambda item: (not uses_site(item), item.path.suffix != ".ipynb"))
+    items.sort(key=lambda item: (not uses_site(item), item.path.suffix == ".ipynb"))
 
 
 @pytest.hookimpl(wrapper=True)
