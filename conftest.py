@@ -1,8 +1,14 @@
-"""What every test shares: the browser, the rule on skipping, and the split between workers."""
+"""What every test shares: the browser, the chapters' runs, the workers and the skipping rule."""
 
 import os
+import tempfile
+from pathlib import Path
+from unittest import mock
 
+import nbformat
 import pytest
+
+from ee_lib.files import replacing
 
 # Notebooks run by nbval inherit this. A lab then tries both ends of each of its sliders.
 os.environ.setdefault("EE_LIB_CHECK_LABS", "1")
@@ -24,11 +30,42 @@ def browser():
         yield browser
 
 
+def pytest_configure(config):
+    """Make a new folder for the chapters that nbval runs. The workers inherit its name."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory()
+        config.add_cleanup(folder.cleanup)
+        os.environ["EE_LIB_TEST_RUNS"] = folder.name
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """Start a chapter's kernel as the site's build does."""
+    if item.path.suffix != ".ipynb":
+        return (yield)
+    with mock.patch.dict(os.environ, EE_LIB_STATIC="1", EE_LIB_PROGRESS="0"):
+        os.environ.pop("MPLBACKEND", None)
+        return (yield)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Save a chapter for the site's tests, once all its cells have passed with no warning."""
+    result = yield
+    if item.path.suffix == ".ipynb" and all(o.get("name") != "stderr" for o in item.test_outputs):
+        item.cell.update(outputs=item.test_outputs, execution_count=item.cell_num + 1)
+        notebook = item.parent.nb
+        if all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code"):
+            with replacing(Path(os.environ["EE_LIB_TEST_RUNS"], item.path.name)) as draft:
+                nbformat.write(nbformat.from_dict(notebook), draft)
+    return result
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep on one worker what shares a kernel or a build, and start the longest work first.
+    """Keep on one worker what shares a kernel or a build.
 
-    The chapters come last, when the site's build has compiled their kernels.
+    The chapters come first, because the site is built from them. Then comes the longest work.
     """
 
     def uses_site(item):
@@ -37,7 +74,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group("site" if uses_site(item) else item.path.stem))
-    items.sort(key=lambda item: (not uses_site(item), item.path.suffix == ".ipynb"))
+    items.sort(key=lambda item: (item.path.suffix != ".ipynb", not uses_site(item)))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -17,9 +17,10 @@ def site(tmp_path_factory):
     if built := os.environ.get("EE_LIB_SITE"):
         return Path(built).resolve()
     book = tmp_path_factory.mktemp("site") / "mon livre d'été"
+    script = Path(__file__).with_name("build_from_runs.py")
     for command in ("new", "build"):
         result = subprocess.run(
-            [sys.executable, "-X", "utf8", "-m", "ee_lib", command, book],
+            [sys.executable, "-X", "utf8", script, command, book],
             capture_output=True,
             encoding="utf-8",
         )
