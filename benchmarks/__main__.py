@@ -20,7 +20,10 @@ args = parser.parse_args()
 
 for peer in {"heyoka", "diffrax"} & set(args.peers):
     if importlib.util.find_spec(peer) is None:
-        sys.exit(f'{peer} is missing. Run pip install ".[bench]", or leave it out of --peers.')
+        sys.exit(
+            f'{peer} is missing. Run pip install ".[bench]" (which brings heyoka on Linux only), '
+            "or name the other tools with --peers."
+        )
 if args.avx2:  # numba and JAX read these when they are imported
     os.environ["NUMBA_CPU_NAME"], os.environ["NUMBA_CPU_FEATURES"] = "haswell", ""
     os.environ["XLA_FLAGS"] = "--xla_cpu_max_isa=AVX2"
