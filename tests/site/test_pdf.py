@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import nbformat
+import pypdfium2
 import pytest
 from pypdf import PdfReader
 
@@ -20,7 +21,9 @@ def test_the_pdf_holds_every_chapter_with_its_solutions_and_pictures(site, tmp_p
         pytest.skip(str(error))
     print_book(shutil.copytree(site, tmp_path / "html"), tmp_path / "book.pdf")
     pdf = PdfReader(tmp_path / "book.pdf")
-    text = "\n".join(page.extract_text() for page in pdf.pages)
+    with pypdfium2.PdfDocument(tmp_path / "book.pdf") as document:  # pypdf reads text slowly
+        pages = [page.get_textpage().get_text_bounded() for page in document]
+    text = "\n".join(pages)
 
     titles = [entry.title for entry in pdf.outline if not isinstance(entry, list)]
     numbers = [title.split(".")[0] for title in titles if title[0].isdigit()]
@@ -28,7 +31,7 @@ def test_the_pdf_holds_every_chapter_with_its_solutions_and_pictures(site, tmp_p
     assert titles[-4:] == ["The ledger of claims", "Glossary", "References", "Library reference"]
 
     last = pdf.get_destination_page_number([e for e in pdf.outline if not isinstance(e, list)][-1])
-    assert f"Library reference {last + 1}" in " ".join(pdf.pages[1].extract_text().split())
+    assert f"Library reference {last + 1}" in " ".join(pages[1].split())
 
     cells = [cell for path in CHAPTERS for cell in nbformat.read(path, 4).cells]
     solutions = [cell.source for cell in cells if "solution" in cell.metadata.get("tags", [])]
