@@ -7,6 +7,7 @@ called, so that ``--help`` is quick and works without the extras.
 """
 
 import argparse
+import errno
 import importlib
 import io
 import sys
@@ -15,6 +16,12 @@ from collections.abc import Sequence
 from .. import __version__, extras
 
 SUBCOMMANDS = ["new", "build", "analyze", "course"]
+CURES = {
+    errno.EACCES: "Check its permissions, close any program that has it open, or work elsewhere.",
+    errno.EROFS: "Work in a folder that you can write to.",
+    errno.ENOSPC: "Free some space, or work on another disk.",
+    errno.ENAMETOOLONG: "Use a shorter path.",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if "extra" not in arguments or module in ("", "ee_lib"):
             raise
         return _fail(f"this {extras.missing(module, arguments.extra)}")
-    except (ValueError, OSError) as error:
+    except OSError as error:
+        return _fail(_explain(error))
+    except ValueError as error:
         return _fail(str(error))
     except KeyboardInterrupt:
         print("ee-lib: interrupted", file=sys.stderr)
@@ -45,6 +54,16 @@ def _parser() -> argparse.ArgumentParser:
     for name in SUBCOMMANDS:
         importlib.import_module(f"{__name__}.{name}").add_parser(subparsers)
     return parser
+
+
+def _explain(error: OSError) -> str:
+    """Add a cure to the system's errors. Ours have no number, and name their own."""
+    if error.errno is None:
+        return str(error)
+    if not error.filename:
+        return f"{error.strerror}. {CURES.get(error.errno, '')}".strip()
+    cure = CURES.get(error.errno, "Check the path, or name another.")
+    return f"Cannot use {error.filename}: {error.strerror}. {cure}"
 
 
 def _fail(message: str) -> int:
