@@ -1,21 +1,20 @@
-"""From an assignment's one source: the student's edition, and the notebook that is graded."""
+"""An assignment's one source, and the edition of it that students get."""
 
 import copy
 import json
 import re
-from collections import defaultdict
 from pathlib import Path
 
 import nbformat
-from nbformat import NotebookNode, v4
+from nbformat import NotebookNode
 from nbgrader import preprocessors, utils
 from nbgrader.nbgraderformat import ValidationError
 
 from ..files import book_folder, write_text
+from . import code
 from .tables import keep_out_of_git
 
 EXAMPLE_ID = '"example-student"'  # in a source, this stands for the student's id
-LARGEST_FILE = 50_000_000  # bytes
 
 _RELEASE = [
     preprocessors.LockCells,
@@ -43,6 +42,16 @@ class Assignment:
         graded = [cell for cell in self.source.cells if utils.is_grade(cell)]
         self.points = {key(cell): float(cell.metadata.nbgrader.points) for cell in graded}
         self.questions = [key(cell) for cell in graded if utils.is_solution(cell)]
+        self.tests = [key(cell) for cell in graded if is_test(cell)]
+        self.blanks = {key(cell): cell for cell in self._blank.cells}
+        self.titles = _titles(self.source.cells)
+        solved, tested = set(), set()
+        for cell in self.source.cells:
+            if cell.cell_type == "code" and utils.is_solution(cell):
+                solved |= code.binds(cell.source, imports=False)
+            elif is_test(cell):
+                tested |= code.reads(cell.source)
+        self.asked = solved & tested  # the names that the tasks ask for
 
     def student_edition(self, student: str = "") -> NotebookNode:
         """Without an id, this is the copy for everyone, in which students type their own."""
@@ -50,7 +59,7 @@ class Assignment:
         for cell in notebook.cells:
             cell.source = cell.source.rstrip()
             if EXAMPLE_ID in cell.source:
-                cell.source = _for_student(cell.source, student)
+                cell.source = for_student(cell.source, student)
                 cell.metadata.editable = not student
         return preprocessors.ComputeChecksums().preprocess(notebook, {})[0]
 
@@ -60,48 +69,17 @@ class Assignment:
             name = f"{self.name}-{student}" if student else self.name
             write_text(folder / f"{name}.ipynb", nbformat.writes(self.student_edition(student)))
 
-    def with_answers(self, submitted: list[NotebookNode], student: str) -> NotebookNode:
-        """Put a student's answers, and the cells that they added, into a fresh copy of the source.
-
-        Only text is taken from the submission. nbgrader would repair it in place instead, which
-        leaves the order of the cells, their tags and the deleted ones in the student's hands.
-        """
-        known = {key(cell): cell for cell in self._blank.cells}
-        answers: dict[str, str] = {}
-        added: dict[str | None, list[NotebookNode]] = defaultdict(list)
-        after = None
-        for cell in submitted:
-            name = cell.metadata.name
-            if name in known and not utils.is_solution(known[name]):
-                after = name
-            elif name in known and name not in answers:
-                answers[name], after = cell.source, name
-            else:
-                added[after].append(cell)
-        if not answers:
-            raise ValueError(f"it has none of the answer cells of the assignment {self.name!r}")
-
-        notebook = copy.deepcopy(self.source)
-        cells = added[None]
-        for cell in preprocessors.ClearOutput().preprocess(notebook, {})[0].cells:
-            if utils.is_solution(cell):
-                cell.source = answers.get(key(cell), known[key(cell)].source)
-            else:
-                cell.source = _for_student(cell.source, student)
-            cells += [cell, *added[key(cell)]]
-        notebook.cells = cells
-        return notebook
-
-    def written_answers(self, notebook: NotebookNode) -> dict[str, str]:
-        """The text of each written answer, with that of any cells added right below it."""
-        known = {key(cell) for cell in self.source.cells}
-        stub = preprocessors.ClearSolutions().text_stub
-        answers, current = dict.fromkeys(self.questions, ""), None
-        for cell in notebook.cells:
-            current = key(cell) if key(cell) in known else current
-            if current in answers:
-                answers[current] = f"{answers[current]}\n{cell.source.replace(stub, '')}".strip()
-        return answers
+    def leading_to(self, question: str) -> list[NotebookNode]:
+        """The cell that asks a written question, and any cells for its plots that follow."""
+        before = self.source.cells[: list(self.blanks).index(question)]
+        lead: list[NotebookNode] = []
+        for cell in reversed(before):
+            if utils.is_grade(cell):
+                break
+            lead.insert(0, cell)
+            if cell.cell_type == "markdown":
+                break
+        return lead
 
 
 def find_assignment(name: str, course: Path | None) -> Assignment:
@@ -122,36 +100,33 @@ def find_assignment(name: str, course: Path | None) -> Assignment:
     raise ValueError(f"No assignment {name!r}. Choose from {', '.join(map(_name, paths))}.")
 
 
-def read_submission(path: Path) -> list[NotebookNode]:
-    """Return clean copies of a file's cells. Each has its old key as ``metadata.name``."""
-    if path.stat().st_size > LARGEST_FILE:
-        raise ValueError(f"it is over {LARGEST_FILE // 10**6} MB; clear its outputs")
-    try:
-        cells = []
-        for old in json.loads(path.read_bytes())["cells"]:
-            make = v4.new_code_cell if old["cell_type"] == "code" else v4.new_markdown_cell
-            cells.append(make("".join(old["source"]).encode(errors="replace").decode()))
-            cells[-1].metadata.name = key(old) or "added"
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise ValueError("it is not a notebook, or is damaged") from None
-    return cells
-
-
-def claimed_id(cells: list[NotebookNode]) -> str:
-    """The id that a notebook gives for itself. It is reported, and never used."""
-    text = "\n".join(cell.source for cell in cells)
-    found = re.search(r"""^STUDENT_ID = ["'](.{1,80}?)["']""", text, re.MULTILINE)
-    return found[1] if found else ""
-
-
 def key(cell: dict) -> str:
     """A cell's nbgrader id; or its Jupyter id, which outlives editors that drop metadata."""
     return str(cell.get("metadata", {}).get("nbgrader", {}).get("grade_id") or cell.get("id", ""))
 
 
-def _for_student(source: str, student: str) -> str:
+def is_test(cell: NotebookNode) -> bool:
+    return utils.is_grade(cell) and not utils.is_solution(cell)
+
+
+def for_student(source: str, student: str) -> str:
     return source.replace(EXAMPLE_ID, json.dumps(student, ensure_ascii=False))
 
 
 def _name(path: Path) -> str:
     return re.sub(r"^\d+-", "", path.stem)
+
+
+def _titles(cells: list[NotebookNode]) -> dict[str, str]:
+    """Call each graded cell by the heading above it, and by its id too if they share one."""
+    titles, heading = {}, ""
+    for cell in cells:
+        if utils.is_grade(cell):
+            titles[key(cell)] = heading
+        elif cell.cell_type == "markdown" and (found := re.findall(r"(?m)^#+ (.*)", cell.source)):
+            heading = re.sub(r" *\([^()]*marks?\)$", "", found[-1])
+    headings = list(titles.values())
+    return {
+        name: title if title and headings.count(title) == 1 else f"{title} [{name}]".strip()
+        for name, title in titles.items()
+    }

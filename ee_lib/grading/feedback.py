@@ -1,73 +1,88 @@
-"""A student's feedback page: nbgrader's own, less the hidden tests."""
+"""What a student gets back: their notebook as it ran, with marks and hints but no hidden test."""
 
 import copy
-from collections.abc import Mapping
-from pathlib import Path
+from typing import NamedTuple
 
-import jinja2
-import nbgrader
-from nbconvert.exporters import HTMLExporter
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+import nbformat
 from nbformat import NotebookNode, v4
 from nbgrader import preprocessors, utils
 
-from .editions import key
-from .running import error_output
+from .editions import is_test, key
+from .gradebook import Gradebook, Mark, Standing
+from .outputs import error_output
+from .rendering import templates
+from .running import error_of
 
-_FORMGRADER = Path(nbgrader.__file__).parent / "server_extensions" / "formgrader"
 _HIDE = [preprocessors.ClearHiddenTests(), preprocessors.ClearMarkScheme()]
+_HIDDEN = "A message below a check may come from one of its hidden tests."
 
 
-class Pages(HTMLExporter):
-    def __init__(self) -> None:
-        super().__init__(
-            template_name="feedback",
-            extra_template_basedirs=[str(_FORMGRADER / "templates")],
-            extra_template_paths=[str(_FORMGRADER / "static/node_modules/bootstrap/dist/css")],
-            exclude_input_prompt=True,
-            exclude_output_prompt=True,
+class Line(NamedTuple):
+    """One task's mark, in words."""
+
+    title: str
+    mark: str
+    comment: str  # the lecturer's, in Markdown
+    hint: str  # a failed test's
+
+    def __str__(self) -> str:
+        return f"{self.title} — {self.mark}. {self.comment or self.hint}".strip()
+
+
+class Feedback:
+    """One student's feedback, in each form that a platform can carry."""
+
+    def __init__(self, book: Gradebook, standing: Standing) -> None:
+        assignment, self.entry = book.assignment, standing.entry
+        self.title = f"{assignment.name}-{self.entry.id}"
+        self.total = f"{standing.total:g} of {sum(assignment.points.values()):g}"
+        self.total += "" if standing.final else ", not final"
+        self.cells = [_without_secrets(cell) for cell in book.cells(self.entry)]
+        self.notes = self.entry.notes + [_HIDDEN] * any(
+            m.error is not None for m in standing.marks.values()
         )
-        self.register_preprocessor("nbconvert.preprocessors.CSSHTMLHeaderPreprocessor", True)
+        self.lines = {
+            item: _line(assignment.titles[item], mark, assignment.points[item])
+            for item, mark in standing.marks.items()
+        }
 
-    @jinja2.pass_context
-    def markdown2html(self, context: jinja2.runtime.Context, source: str) -> str:
-        """Unlike nbconvert, show any HTML in an answer as text."""
-        renderer = IPythonRenderer(
-            escape=True, allow_harmful_protocols=False, exclude_anchor_links=True
-        )
-        return MarkdownWithMath(renderer=renderer).render(source.replace("(attachment:", "("))
+    def page(self) -> str:
+        return templates.get_template("feedback.html").render(vars(self), key=key)
 
-    def page(
-        self,
-        title: str,
-        notebook: NotebookNode | None,
-        notes: list[str],
-        marks: Mapping[str, float | None],
-        comments: Mapping[str, str],
-        out_of: float,
-    ) -> str:
-        notebook = copy.deepcopy(notebook) if notebook else v4.new_notebook()
-        for index, cell in enumerate(notebook.cells):
-            if utils.is_locked(cell) or utils.is_task(cell):
-                for step in _HIDE:
-                    step.preprocess_cell(cell, {}, index)
-            if utils.is_grade(cell):
-                _show_mark(cell, marks[key(cell)], comments.get(key(cell), ""))
-        if notebook.cells:
-            notes = [*notes, "A message below a check may come from one of its hidden tests."]
-        notebook.cells[:0] = [v4.new_markdown_cell(f"> {note}") for note in notes]
-        score = sum(mark or 0 for mark in marks.values())
-        totals = {"notebook": title, "score": score, "max_score": out_of, "late_penalty": 0}
-        return self.from_notebook_node(notebook, {"nbgrader": totals})[0]
+    def text(self) -> list[str]:
+        return [f"Total: {self.total}.", *self.entry.notes, *map(str, self.lines.values())]
+
+    def notebook(self) -> str:
+        cells = [v4.new_markdown_cell("# Feedback"), v4.new_raw_cell("\n".join(self.text()))]
+        for cell in self.cells:
+            cells.append(nbformat.from_dict({**cell, "metadata": {}}))
+            if line := self.lines.get(key(cell)):
+                cells.append(v4.new_markdown_cell(f"**Mark: {line.mark}**\n\n{line.comment}"))
+        return nbformat.writes(v4.new_notebook(cells=cells))
 
 
-def is_test(cell: NotebookNode) -> bool:
-    return utils.is_grade(cell) and not utils.is_solution(cell)
+def _line(title: str, mark: Mark, points: float) -> Line:
+    comment = mark.remark
+    if mark.typed and mark.automatic is not None:
+        comment = f"The tests gave {mark.automatic:g}, and your lecturer changed it: {comment}"
+    value = "Not marked yet" if mark.value is None else f"{mark.value:g} of {points:g}"
+    return Line(title, value, comment, _hint(*mark.error) if mark.error else "")
 
 
-def _show_mark(cell: NotebookNode, mark: float | None, comment: str) -> None:
-    cell.metadata.nbgrader.score = mark or 0
-    cell.metadata.nbgrader.comment = f"Not marked yet. {comment}" if mark is None else comment
+def _hint(name: str, message: str) -> str:
+    if name == "NotImplementedError":
+        return "A task that this needs is not done."
+    return (message if name in ("AssertionError", "Mistake") and message else f"{name}: {message}")[
+        :500
+    ]
+
+
+def _without_secrets(cell: NotebookNode) -> NotebookNode:
+    if not (utils.is_locked(cell) or utils.is_task(cell)):
+        return cell
+    cell = copy.deepcopy(cell)
+    for step in _HIDE:
+        step.preprocess_cell(cell, {}, 0)
     if is_test(cell):  # a traceback would quote the hidden tests, so keep only the hint
-        errors = [output for output in cell.outputs if output.output_type == "error"]
-        cell.outputs = [error_output(error.ename, error.evalue) for error in errors]
+        cell.outputs = [error_output(*error)] if (error := error_of(cell)) else []
+    return cell

@@ -1,6 +1,7 @@
 """A lecturer's folder, driven through the real commands."""
 
 import csv
+import json
 import sys
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import nbformat
 import pytest
 
 from ee_lib.cli import main
+from ee_lib.grading import running
+
+from . import tiny
 
 COURSE = Path(__file__).parents[2] / "course"
 
@@ -38,7 +42,7 @@ class Desk:
 
     def hand_in(self, name, notebook):
         (self.inbox / name).parent.mkdir(exist_ok=True)
-        nbformat.write(notebook, self.inbox / name)
+        (self.inbox / name).write_text(json.dumps(notebook), encoding="utf-8")
 
     def grade(self, *options):
         assert self.command("grade", self.inbox, "--out", self.out.parent, *options) == 0
@@ -48,8 +52,31 @@ class Desk:
         with (self.out / name).open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file))
 
+    def type_in(self, sheet, key, **cells):
+        """Change the one row whose key begins so, as in a spreadsheet."""
+        rows = self.table(sheet)
+        [row] = [row for row in rows if row["key"].startswith(key)]
+        row.update(cells)
+        with (self.out / sheet).open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
+
     def feedback(self, student):
         return (self.out / "feedback" / f"{self.assignment}-{student}.html").read_text("utf-8")
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    (folder / "assignments").mkdir()
+    nbformat.write(tiny.TINY, folder / "assignments" / "1-tiny.ipynb")
+    nbformat.write(tiny.SMALL, folder / "assignments" / "2-small.ipynb")
+    return folder
+
+
+@pytest.fixture
+def no_kernels(monkeypatch):
+    """For tests of files and owners: run the cells in this process, which is far quicker."""
+    monkeypatch.setattr(running, "execute", tiny.execute)
 
 
 @pytest.fixture(scope="module")

@@ -1,97 +1,64 @@
-"""Each assignment is released, answered in several ways, and graded."""
+"""Each of the six assignments is released, answered with every habit, and graded."""
 
 import html
+import itertools
+import json
 import re
-import tomllib
+import zipfile
 from pathlib import Path
 
 import nbformat
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-SOURCES = sorted((Path(__file__).parents[2] / "course" / "assignments").glob("*.ipynb"))
-VARIANTS = tomllib.loads(Path(__file__).with_name("variants.toml").read_text("utf-8"))
-MODELS = ["007", "zoë.k"]
-SLOW = {"convergence", "catch", "horizons", "lifetime", "reserve", "release", "variance"}
+from ee_lib.grading import code
+from ee_lib.grading.answers import has_work, written_answers
+from ee_lib.grading.assembling import assemble, is_added
+from ee_lib.grading.editions import Assignment, is_test
+from ee_lib.grading.submitted import read_cells
+
+from .habits import HABITS, answered, model_answers, stripped
+
+ROOT = Path(__file__).parents[2]
+SOURCES = sorted((ROOT / "course" / "assignments").glob("*.ipynb"))
 
 pytestmark = pytest.mark.xdist_group("assignments")
 
 
-def edited(answers, edits):
-    answers = dict(answers)
-    for edit in edits:
-        assert edit["old"] in answers[edit["cell"]], edit
-        answers[edit["cell"]] = answers[edit["cell"]].replace(edit["old"], edit["new"])
-    return answers
-
-
 @pytest.fixture(scope="module", params=SOURCES, ids=lambda path: path.stem)
-def desk(request, make_desk):
-    name = request.param.stem.partition("-")[2]
-    students = [*MODELS, "different", "careless", "copier", "blank"]
-    desk = make_desk(name, dict.fromkeys(students, "A Student"))
-    desk.source, desk.variants = nbformat.read(request.param, 4), VARIANTS[name]
-    model = {cell.id: cell.source for cell in desk.source.cells if cell.metadata.nbgrader.solution}
-    quick = model | {cell: "" for cell in model if cell.endswith("-plot")}
-    unanswered = dict.fromkeys(SLOW & set(model), "")
-    submissions = {
-        **dict.fromkeys(MODELS, quick),
-        MODELS[0]: model,
-        "different": quick | desk.variants["different"],
-        "careless": edited(quick | unanswered, desk.variants["mistakes"]),
-        "blank": {},
-    }
-    for student, answers in submissions.items():
-        desk.hand_in(f"{name}-{student}.ipynb", desk.filled(student, answers))
-
-    # A neighbour's notebook, made to compute the neighbour's numbers whatever id it is given.
-    copy = desk.filled(MODELS[0], quick)
-    place = [cell.id for cell in copy.cells].index("student") + 1
-    copy.cells.insert(place, nbformat.v4.new_code_cell(copy.cells[place - 1].source))
-    desk.hand_in("copier.ipynb", copy)
-    desk.marks = desk.grade("--timeout", "600")
-    return desk
+def assignment(request):
+    return Assignment(request.param)
 
 
-def failed(desk, student):
-    return {
-        item for item, mark in desk.marks[student].items() if item[:5] == "test-" and mark == "0"
-    }
+def assembled(assignment, notebook):
+    return assemble(assignment, read_cells(json.dumps(notebook).encode()), "007").cells
 
 
-def hints(desk, student):
-    return re.findall(r"^\w+Error: .*", html.unescape(desk.feedback(student)), re.MULTILINE)
+def test_a_correct_solution_in_all_the_wrong_places_gets_every_mark(assignment, make_desk):
+    desk = make_desk(assignment.name, {"zoë.k": "A Student", "blank": ""})
+    answers = model_answers(assignment)
+    first, *_ = answers
+    notebook = answered(desk.released("zoë.k"), answers, itertools.cycle(list(HABITS)[1:]))
+    [imports] = [cell for cell in notebook.cells if cell.id == "imports"]
+    imports.source += "\nfrom math import tau\n%matplotlib widget\n%pip install ipympl"
+    [solution] = [cell for cell in notebook.cells if cell.source == answers[first]]
+    solution.source = f"assert tau > 6\n{solution.source}"
+    desk.hand_in("my homework.ipynb", stripped(notebook))
+    desk.hand_in("blank.ipynb", desk.released("blank"))
 
+    marks = desk.grade("--timeout", "600")
+    row, page = marks["zoë.k"], desk.feedback("zoë.k")
+    found = row["automatic"], row["out_of"], row["to_mark"]
+    assert found == ("70", "100", "3"), [row, *re.findall(r"(?m)^\w+Error: .*", page)]
+    assert 'src="data:image/png' in page and "<math" in page and "<script" not in page
+    assert not re.search(r"<code>[^<]*\\|<mi>\\", page)  # TeX that was not understood
+    assert (marks["blank"]["total"], marks["blank"]["to_mark"]) == ("0", "0")
+    assert "No answer was found to: Question 1" in marks["blank"]["note"]
 
-@pytest.mark.parametrize("student", [*MODELS, "different"])
-def test_a_correct_solution_gets_every_automatic_mark(desk, student):
-    row = desk.marks[student]
-    found = row["status"], row["automatic"], row["out_of"], row["to_mark"]
-    assert found == ("graded", "70", "100", "3"), hints(desk, student)
-
-
-def test_a_blank_submission_gets_nothing(desk):
-    assert (desk.marks["blank"]["total"], desk.marks["blank"]["to_mark"]) == ("0", "0")
-
-
-def test_a_neighbours_numbers_lose_their_marks(desk):
-    assert failed(desk, "copier") >= set(desk.variants["personal"])
-    assert float(desk.marks["copier"]["automatic"]) <= 55
-    assert f"gave the id {MODELS[0]}" in desk.marks["copier"]["note"]
-
-
-def test_each_usual_mistake_loses_its_marks_and_gets_its_hint(desk):
-    page = html.unescape(desk.feedback("careless"))
-    for mistake in desk.variants["mistakes"]:
-        assert mistake["loses"] in failed(desk, "careless")
-        section = page.partition(f'name="{mistake["loses"]}"')[2].partition("Grade cell")[2]
-        assert mistake["hint"] in section.partition("Grade cell")[0], hints(desk, "careless")
-    assert float(desk.marks["careless"]["automatic"]) > 0
-
-
-def test_students_see_no_solution_and_no_hidden_test(desk):
     secrets, shown = [], ""
-    for cell in desk.source.cells:
-        if cell.cell_type == "markdown" and cell.metadata.nbgrader.solution:
+    for cell in assignment.source.cells:
+        if cell.id in assignment.questions:
             secrets.append(cell.source)
             continue
         parts = re.split(r"### (?:BEGIN|END) (?:SOLUTION|HIDDEN TESTS)", cell.source)
@@ -102,4 +69,51 @@ def test_students_see_no_solution_and_no_hidden_test(desk):
     seen = [cell.source for student in ("", "blank") for cell in desk.released(student).cells]
     seen.append(html.unescape(re.sub(r"<[^>]*>", "", desk.feedback("blank"))))
     assert [line for line in secrets if any(line in text for text in seen)] == []
-    assert "_hidden" not in desk.feedback("careless")
+
+
+@settings(max_examples=6, deadline=None, derandomize=True)
+@given(habits=st.lists(st.sampled_from(list(HABITS)), min_size=1, max_size=7), bare=st.booleans())
+def test_whatever_the_habits_all_work_is_found_and_takes_effect(assignment, habits, bare):
+    answers = model_answers(assignment)
+    notebook = answered(assignment.student_edition("007"), answers, itertools.cycle(habits))
+    cells = assembled(assignment, stripped(notebook) if bare else notebook)
+
+    found = written_answers(assignment, cells)
+    assert {name: one.text for name, one in found.items()} == {q: answers[q] for q in found}
+    sources = [cell.source for cell in cells]
+    assert [answer for answer in answers.values() if answer not in sources] == []
+    assert [name for source in sources for name in code.stubs(source)] == []
+    assert [cell.id for cell in cells if is_test(cell)] == assignment.tests
+    blanks = [cell.source for cell in assignment.blanks.values()]
+    extra = [
+        cell.source for cell in cells if is_added(cell) and cell.source not in answers.values()
+    ]
+    assert all("YOUR " in source or not source for source in extra), set(extra) - set(blanks)
+
+
+@pytest.mark.parametrize("bare", [False, True])
+def test_work_begun_on_the_released_edition_is_found(assignment, bare):
+    with zipfile.ZipFile(ROOT / "tests" / "release" / "bddd552" / "course.zip") as archive:
+        name = assignment.name
+        notebook = nbformat.reads(
+            archive.read(f"submissions/{name}/{name}-s1024.ipynb").decode(), 4
+        )
+    theirs = {
+        c.id: c.source for c in notebook.cells if c.metadata.get("nbgrader", {}).get("solution")
+    }
+    cells = assembled(assignment, stripped(notebook) if bare else notebook)
+    assert {cell.id: cell.source for cell in cells if cell.id in theirs} == theirs
+    found = written_answers(assignment, cells)
+    assert {q: one.text for q, one in found.items()} == {q: theirs[q] for q in found}
+    added = [cell.source for cell in cells if is_added(cell) and has_work(assignment, cell)]
+    assert bare or added == ["print('My own cell')"]
+
+
+def test_another_assignment_is_refused_with_or_without_its_ids(assignment):
+    other = Assignment(SOURCES[assignment.name == "integration"])
+    notebook = answered(
+        other.student_edition("007"), model_answers(other), itertools.repeat("in place")
+    )
+    for form in (notebook, stripped(notebook)):
+        with pytest.raises(ValueError, match="none of the answer cells"):
+            assembled(assignment, form)

@@ -6,37 +6,11 @@ import shutil
 import subprocess
 import sys
 
-import nbformat
-import pytest
 from nbformat import v4
 
 from ee_lib.grading import running
-from ee_lib.grading.roster import read_roster, sort_files
 
-RIGHT = {"first": "one = STUDENT_ID", "second": "two = 2", "why": "Because."}
-HIDDEN = "### BEGIN HIDDEN TESTS\nassert {}, 'Think again.'  # secret\n### END HIDDEN TESTS"
-
-
-def cell(name, source, make=v4.new_code_cell, solution=False, **points):
-    flags = {"grade": bool(points), "solution": solution, "locked": not solution, "task": False}
-    marks = {"grade_id": name, "schema_version": 3, **flags, **points}
-    return make(source, id=name, metadata={"nbgrader": marks})
-
-
-@pytest.fixture(scope="module")
-def course(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("course")
-    (folder / "assignments").mkdir()
-    cells = [
-        cell("student", 'STUDENT_ID = "example-student"'),
-        cell("first", RIGHT["first"], solution=True),
-        cell("test-first", HIDDEN.format('one == "example-student"'), points=1),
-        cell("second", RIGHT["second"], solution=True),
-        cell("test-second", HIDDEN.format("two == 2"), points=2),
-        cell("why", "The model answer.", v4.new_markdown_cell, solution=True, points=4),
-    ]
-    nbformat.write(v4.new_notebook(cells=cells), folder / "assignments" / "1-tiny.ipynb")
-    return folder
+from .tiny import RIGHT
 
 
 def summary(row):
@@ -50,7 +24,7 @@ def test_every_kind_of_bad_file_gets_an_entry_and_the_rest_are_graded(make_desk,
     desk.hand_in("tiny-good.ipynb", desk.filled("", RIGHT | {"why": "=A1 <script>go()</script>"}))
     desk.hand_in("RENAMED_late/Untitled (1).txt", desk.filled("good", RIGHT))
     desk.hand_in("raises.ipynb", desk.filled("raises", RIGHT | {"first": "input()"}))
-    desk.hand_in("homework.ipynb", desk.filled("missing", RIGHT))
+    desk.hand_in("homework.ipynb", desk.filled("", RIGHT))
     desk.hand_in("other.ipynb", v4.new_notebook(cells=[v4.new_code_cell("two = 2")]))
     (desk.inbox / "corrupt.ipynb").write_bytes((desk.inbox / "raises.ipynb").read_bytes()[:300])
     (desk.inbox / "empty.ipynb").touch()
@@ -69,18 +43,19 @@ def test_every_kind_of_bad_file_gets_an_entry_and_the_rest_are_graded(make_desk,
 
     marks = desk.grade()
     [unmatched] = [row["note"] for row in marks.values() if row["status"] == "unmatched"]
-    assert "homework.ipynb" in unmatched and "gives the id missing" in unmatched
+    assert "homework.ipynb" in unmatched
     assert {student: summary(marks[student]) for student in names | others} == {
         "good": ("graded", "3"),
         "renamed": ("graded", "3"),
         "stripped": ("graded", "3"),
-        "raises": ("raised", "2"),
+        "raises": ("check", "2"),
         "cheat": ("graded", "0"),
         "missing": ("missing", "0"),
         "corrupt": ("unreadable", "0"),
         "empty": ("unreadable", "0"),
         "other": ("unreadable", "0"),
     }
+    assert [marks[student]["to_mark"] for student in ("corrupt", "missing")] == ["1", "0"]
     assert "gave the id good; it was run as renamed" in marks["renamed"]["note"]
     assert "none of the answer cells" in marks["other"]["note"]
     assert [marks[student]["name"] for student in names] == ["'=1+1", "Zoë, 李", "'-", "'@x"]
@@ -122,7 +97,7 @@ def test_an_endless_loop_is_stopped_even_if_it_prints_and_ignores_interrupts(mak
     desk.hand_in("a.ipynb", desk.filled("a", RIGHT | {"first": loop}))
     row = desk.grade("--timeout", "10")["a"]
     assert summary(row) == ("stopped", "2")
-    assert row["note"] == "Cell 'first' did not end within 10 s."
+    assert row["note"].startswith("Cell 'first' did not end within 10 s. A cell was stopped.")
 
 
 def test_tests_that_were_never_reached_get_no_marks(make_desk, course, monkeypatch):
@@ -182,45 +157,6 @@ def test_only_the_copy_for_everyone_lets_the_id_be_typed(make_desk, course):
     common, own = desk.released("").cells[0], desk.released("s1").cells[0]
     assert (common.source, common.metadata.editable) == ('STUDENT_ID = ""', True)
     assert (own.source, own.metadata.editable) == ('STUDENT_ID = "s1"', False)
-
-
-@pytest.mark.parametrize(
-    ("name", "owner"),
-    [
-        ("chaos-1.ipynb", "1"),
-        ("chaos-12 (1).ipynb", "12"),
-        ("chaos (1).ipynb", None),
-        ("Chaos-ANN-lee.ipynb", "ann-lee"),
-        ("joanna.ipynb", None),
-        ("ann and 12.ipynb", None),
-        ("ann/chaos-12.ipynb", "ann"),
-        ("Ann Lee_98765_assignsubmission_file_/chaos-12.ipynb", "ann"),
-        ("Bo Ek_98765_assignsubmission_file_/chaos-12.ipynb", "12"),
-    ],
-)
-def test_a_file_belongs_to_the_id_in_its_path(tmp_path, name, owner):
-    (tmp_path / name).parent.mkdir(exist_ok=True)
-    (tmp_path / name).touch()
-    (tmp_path / ".DS_Store").touch()
-    assert sort_files(tmp_path, ["1", "12", "ann", "ann-lee"]) == {owner: [tmp_path / name]}
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "headed 'id'"),
-        ("name\nAnn", "headed 'id'"),
-        ("id,name", "no students"),
-        ("id\ns1\nS1", "twice"),
-        ("id\n../s1", "file's name"),
-        ("id,name\n,Ann", "file's name"),
-        ('id,name\ns1,"Ann', "save it as CSV"),
-    ],
-)
-def test_a_bad_roster_is_explained(tmp_path, text, message):
-    (tmp_path / "roster.csv").write_text(text, encoding="utf-8")
-    with pytest.raises(ValueError, match=message):
-        read_roster(tmp_path / "roster.csv")
 
 
 def test_the_commands_find_the_course_in_the_current_folder(tmp_path, course):

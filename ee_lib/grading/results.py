@@ -1,0 +1,97 @@
+"""Write all that follows from a gradebook: the marks, the feedback, the summary and the upload."""
+
+from collections import Counter
+
+from ..files import write_text
+from .feedback import Feedback
+from .gradebook import Gradebook, Standing
+from .summary import summary_page
+from .tables import write_table
+from .upload import write_marks, write_zip
+
+COLUMNS = ["id", "name", "status", "automatic", "written", "total", "out_of", "to_mark", "note"]
+_TABLE, _ZIP = "upload/marks.csv", "upload/feedback.zip"
+
+
+def write_results(book: Gradebook) -> list[str]:
+    """Return what to tell the lecturer."""
+    folder = book.folder
+    with book.sheets() as sheets:
+        withdraw_upload(book)
+        standings = [book.standing(entry, sheets) for entry in book.findings.entries]
+        queries = book.open_queries(sheets)
+        rows = [_row(book, standing) for standing in standings]
+        rows += [
+            {"status": "unmatched", "to_mark": 1, "note": q.text} for q in queries if q.unmatched
+        ]
+        write_table(folder / "marks.csv", [*COLUMNS, *book.assignment.points], rows)
+        write_text(folder / "summary.html", summary_page(book, sheets))
+        feedback = {one.entry.id: Feedback(book, one) for one in standings}
+        pages = {student: one.page() for student, one in feedback.items()}
+        for student, page in pages.items():
+            write_text(folder / "feedback" / f"{feedback[student].title}.html", page)
+        uploads = _write_upload(book, standings, feedback, pages)
+
+    counts = Counter(row["status"] for row in rows)
+    said = [f"Query: {'' if q.about_file else q.students[0] + ': '}{q.text}" for q in queries]
+    said += [", ".join(f"{count} {status}" for status, count in counts.items())]
+    said += [f"Marks:    {folder / 'marks.csv'}", f"Feedback: {folder / 'feedback'}"]
+    said += [f"Summary:  {folder / 'summary.html'}", *uploads]
+    if (waiting := sum(one.to_mark - len(one.queries) for one in standings)) or queries:
+        said += [f"Answers to mark: {waiting}. Queries to settle: {len(queries)}."]
+    return said
+
+
+def withdraw_upload(book: Gradebook) -> None:
+    """Marks that are out of date must not reach the platform."""
+    for name in (_TABLE, _ZIP):
+        (book.folder / name).unlink(missing_ok=True)
+
+
+def _row(book: Gradebook, standing: Standing) -> dict[str, object]:
+    assignment, entry, marks = book.assignment, standing.entry, standing.marks
+    flagged = [f"{item}: {mark.attention}." for item, mark in marks.items() if mark.attention]
+    changed = [f"{item} is overridden." for item in assignment.tests if marks[item].typed]
+    shown = [i for i in marks if entry.ran or marks[i].typed or i in assignment.questions]
+    return {item: marks[item].value for item in shown if marks[item].value is not None} | {
+        "id": entry.id,
+        "name": entry.name,
+        "status": standing.status,
+        "automatic": sum(marks[item].value or 0 for item in assignment.tests),
+        "written": sum(marks[item].value or 0 for item in assignment.questions),
+        "total": standing.total,
+        "out_of": sum(assignment.points.values()),
+        "to_mark": standing.to_mark,
+        "note": " ".join([*entry.notes, *changed, *flagged, *(q.text for q in standing.queries)]),
+    }
+
+
+def _write_upload(
+    book: Gradebook, standings: list[Standing], feedback: dict[str, Feedback], pages: dict[str, str]
+) -> list[str]:
+    to, final = book.findings.destination, [one for one in standings if one.final]
+    out_of, said = sum(book.assignment.points.values()), []
+    if to and not to.column:
+        said += [f"For {to.kind}: no one column has this assignment's name. Grade with --column."]
+    elif to and not final:
+        said += [f"For {to.kind}: nothing yet, as no student's marks are final."]
+    elif to:
+        texts = {student: one.text() for student, one in feedback.items()}
+        write_marks(book.folder / _TABLE, to, final, texts, out_of)
+        scaled = f", scaled to {to.full_marks:g}" if to.full_marks not in (None, 0, out_of) else ""
+        whom = f"{len(final)} of {len(standings)} students"
+        said += [f"For {to.kind}: {book.folder / _TABLE} ({whom}, in {to.column!r}{scaled})"]
+
+    replies = {
+        reply: feedback[one.entry.id].notebook()
+        if reply.endswith(".ipynb")
+        else pages[one.entry.id]
+        for one in final
+        if (reply := one.entry.reply)
+    }
+    if replies:
+        write_zip(book.folder / _ZIP, replies)
+        said += [
+            f"Feedback to upload: {book.folder / _ZIP} ({len(replies)} of {len(final)} students)"
+        ]
+    return said
