@@ -45,4 +45,5 @@ def has_work(assignment: Assignment, cell: NotebookNode) -> bool:
     """Whether this cell is the student's, and holds more than they were given."""
     given = "" if is_added(cell) else assignment.blanks[key(cell)].source
     new = set(cell.source.replace(STUB, "").split()) - set(given.replace(STUB, "").split())
+    new -= {"pass", "...", "return", "None"} if cell.cell_type == "code" else set()
     return is_students(cell) and bool(new or cell.get("attachments"))

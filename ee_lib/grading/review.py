@@ -90,9 +90,9 @@ def _about_tasks(assignment: Assignment, notebook: NotebookNode) -> Iterator[str
             typed = re.compile(rf"(?m)^\W*(def )?({'|'.join(needs)}) *(?(1)\(|=)")
             elsewhere = any(typed.search(c.source) for c in work if needs and is_added(c))
             if blank and (elsewhere or (tried and faults <= {"NotImplementedError"})):
-                yield f"{title} has work, but its test met an unfinished or missing name."
+                yield f"“{title}” has work, but its test met {': '.join(filter(None, error))}."
             for name in sorted(name for name in needs if versions[name] > 1):
-                yield f"{title} failed, and `{name}` is written in {versions[name]} ways."
+                yield f"“{title}” failed, and `{name}` is written in {versions[name]} ways."
     if failed_here and any(cell.metadata.get("rerun") for cell in notebook.cells):
         yield "Some cells worked only after later ones had run, which may be why tests failed."
 
@@ -105,9 +105,9 @@ def _about_writing(assignment: Assignment, notebook: NotebookNode) -> Iterator[s
         title = assignment.titles[question]
         named = re.compile(rf"(?im)\bQ(uestion)? *{number}\b|^[ #*(]*{number}[.):]\W")
         if not answer.text and (loose or any(named.search(cell.source) for cell in work)):
-            yield f"{title} is empty, but its answer may be elsewhere in the notebook."
+            yield f"“{title}” is empty, but its answer may be elsewhere in the notebook."
         if question in notebook.metadata.get("strayed", []):
-            yield f"The answer cell of {title} stood under another question."
+            yield f"The answer cell of “{title}” stood under another question."
 
 
 def _is_prose(cell: NotebookNode) -> bool:

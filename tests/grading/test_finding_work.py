@@ -64,6 +64,7 @@ def test_what_may_be_unjust_goes_to_a_person(make_desk, course, no_kernels):
     sound = {
         "just-wrong": ({"double": WRONG},),
         "skipped-a-task": ({"eight": None},),
+        "only-pass": ({"eight": "pass"},),
         "skipped-a-question": ({"when": None},),
         "syntax-error": ({"eight": "eight = = 8"},),
         "scratch-cell": ({"when": None}, {"eight": [Code("print(double(5))"), Text("## Notes")]}),

@@ -161,7 +161,7 @@ def test_the_summary_and_the_feedback_need_no_network(desk, page):
     assert "Task 2: using it 2 Task 1: doubling 1" in text
     assert "1 Task 1: doubling You halved it. Double it." in text
     assert "Di (d) missing Nothing was handed in." in text
-    assert "Cy (c) check Task 2: using it has work" in text
+    assert "Cy (c) check “Task 2: using it” has work" in text
     assert barriers(page) == []
 
     page.get_by_role("link", name="Bo (b)").first.click()

@@ -11,7 +11,9 @@ async function send(change) {
     response = null;
   }
   if (!response || response.status === 403) {
-    throw new Error("Run ee-lib mark again, and open its address. This browser keeps what you typed.");
+    throw new Error(
+      "Run ee-lib mark again, and open its address. This browser keeps what you typed.",
+    );
   }
   if (!response.ok) throw new Error(await response.text());
   return response.json();
