@@ -10,7 +10,7 @@ from .tables import read_rows
 _OFFICIAL = ["sis user id", "id number", "student id", "student number", "student_id"]
 _LOGINS = ["sis login id", "username", "email address", "email"]
 _RUINED = re.compile(r"(?i)\d([.,]\d+)?E\+\d+|\d+[.,]0+|\d{1,3}([, ]\d{3})+")
-_NOT_STUDENTS = re.compile(r"(?i)points possible|(student, test|test student)|.*_previewuser")
+_NOT_STUDENTS = re.compile(r"(?i)student, test|test student|.*_previewuser")
 
 
 @dataclass
@@ -58,9 +58,8 @@ def read_roster(path: Path) -> Roster:
     headings, rows = read_rows(path, ["id", "identifier", *_OFFICIAL, *_LOGINS])
     roster = Roster(_kind([name.lower() for name in headings]), headings, {}, {})
     for row in rows:
-        first = next(iter(row.values()))
         if roster.kind == "Canvas" and not row["id"]:  # the lines of points and of posting
-            roster.possible = row if first or not roster.possible else roster.possible
+            roster.possible = row if _name(row) else roster.possible
             continue
         student = _student(row, roster.kind, path)
         trial = any(map(_NOT_STUDENTS.fullmatch, [student.name, student.account]))
@@ -77,7 +76,8 @@ def read_roster(path: Path) -> Roster:
 def _kind(names: list[str]) -> str:
     if {"identifier", "grade"} <= set(names):
         return "Moodle worksheet"
-    if names[0] in ("student", "lastname") and {"id", "section"} <= set(names):
+    canvas = names[0] in ("student", "lastname") or "sis login id" in names
+    if canvas and {"id", "section"} <= set(names):
         return "Canvas"
     if "username" in names and any(re.search(r"\| ?\d+$|^last access$", name) for name in names):
         return "Blackboard"
@@ -94,7 +94,7 @@ def _student(row: dict[str, str], kind: str, path: Path) -> Student:
         for names in (_OFFICIAL if kind == "Canvas" else ["id", *_OFFICIAL], _LOGINS)
     )
     if kind == "plain" and "id" in row:
-        official, logins = official if row["id"] else [""], logins
+        official = official if row["id"] else [""]
     ids = [*official, *logins]
     for text in [*ids[:1], account]:
         if _RUINED.fullmatch(text):
@@ -103,6 +103,9 @@ def _student(row: dict[str, str], kind: str, path: Path) -> Student:
                 "the list again and do not save it from a spreadsheet, or make the column text."
             )
     student = [*ids, account][0]
+    if not student or (kind == "Moodle worksheet" and not account[-1:].isdigit()):
+        line = ", ".join(filter(None, row.values()))
+        raise ValueError(f"{path}: the line {line!r} has no id. Give it one, or remove it.")
     if kind != "plain":
         student = re.sub(r"[^\w.@+-]", "-", student)
     if not re.fullmatch(r"\w[\w.@+-]{0,79}", student):

@@ -36,7 +36,7 @@ def read_rows(path: Path, one_of: list[str]) -> tuple[list[str], list[dict[str, 
     if twice := [name for name in one_of if names.count(name) > 1]:
         raise ValueError(f"{path} has two columns headed {twice[0]!r}. Remove one.")
     for row in rows:
-        if "".join(row[len(names) :]).strip():
+        if "mark" in names and "".join(row[len(names) :]).strip():  # as from the mark 2,5
             raise ValueError(
                 f"{path}: the line that begins {row[0]!r} has more cells than there are headings. "
                 f"Put quotation marks round any text that has {separator!r} in it."

@@ -173,7 +173,7 @@ def test_a_broken_download_is_refused_and_a_broken_member_is_reported(tmp_path):
         ("id,name", "no students"),
         ("id\ns1\nS1", "twice"),
         ("id\n../s1", "file's name"),
-        ("id,name\n,Ann", "file's name"),
+        ("id,name\n,Ann", "'Ann' has no id"),
         ('id,name\ns1,"Ann', "save it as CSV"),
         ("id,name\n2.02412E+11,Ann", "a spreadsheet"),
         ("id;name\n2,02412E+11;Ann", "a spreadsheet"),
