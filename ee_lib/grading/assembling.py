@@ -19,6 +19,7 @@ from .submitted import ID_LINE, Cell
 
 ALIKE = 0.7  # the share of a given cell's words by which it is known without its id
 _HIDDEN = re.compile(r"(?s)### BEGIN HIDDEN TESTS.*?### END HIDDEN TESTS")
+_ANY_ID = r"""(?:".*?"|'.*?'|STUDENT_ID)"""
 _FENCE = re.compile(r"(?m)^```\w* *$\n?")
 
 
@@ -112,7 +113,8 @@ def _new_code(given: NotebookNode, source: str) -> str:
         if (personal and EXAMPLE_ID in given.source) or (checking and is_test(given)):
             old.append("\n".join(lines))
     for statement in old:
-        text = text.replace(f"\n{statement}\n", "\n", 1)
+        any_id = re.escape(statement).replace(re.escape(EXAMPLE_ID), _ANY_ID)
+        text = re.sub(f"\n{any_id}\n", "\n", text, count=1)
     return text.strip("\n")
 
 

@@ -1,7 +1,8 @@
 """From a pile of files to one notebook for each student, and a query for all that is left over."""
 
+import contextlib
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from nbformat import NotebookNode, v4
 
@@ -32,8 +33,18 @@ class Submission:
 class _Candidate:
     file: File
     notebook: NotebookNode
-    work: list[str]
-    rank: tuple[bool, bool, str, float]  # the lecturer's choice; not blank; the attempt; the time
+    work: set[str]
+    attempt: str  # its time, where a platform gives that
+
+
+@dataclass
+class _Before:
+    """The notebook that was graded before, and what was noted in it."""
+
+    file: File | None = None
+    origins: list[str] = field(default_factory=list)  # each file that has been graded, in turn
+    reply: str = ""
+    doubts: list[str] = field(default_factory=list)  # about its taking the place of another
 
 
 class Chooser:
@@ -59,36 +70,38 @@ class Chooser:
 
     def submission(self, student: Student) -> Submission:
         claims, own = self.claims[student.id], Submission(Entry(student.id, student.name))
-        notes = own.entry.notes
         own.doubts += [claim.doubt for claim in claims if claim.doubt]
-        candidates = self._read([file for claim in claims for file in claim.files], own, student)
-        if not candidates and (kept := self._kept(student.id)):
-            candidates = self._read([kept], own, student)
-            notes.append("No new notebook: this is the submission that was graded before.")
-            before = _record(self.book, student.id)
-            own.doubts = [*before.get("doubts", []), *own.doubts]
-            origin, own.entry.reply = before.get("origin", ""), before.get("reply", "")
-        elif candidates:
-            origin = _origin(candidates[0].file)
-        if not candidates:
-            own.entry.status = "unreadable" if claims else "missing"
-            own.doubts += ["Nothing could be graded. Ask again, or mark by eye."] * bool(claims)
-            notes += ["No file was found for this student."] * (not claims)
+        before = self._before(student.id)
+        if candidates := self._read([f for claim in claims for f in claim.files], own, student):
+            chosen = candidates[0]
+            self._pass_over(candidates, own)
+            self._name_platform(chosen.file, own)
+            if before.origins[-1:] != [_origin(chosen.file)]:
+                before.doubts = self._succession(before, chosen, student)
+                before.origins.append(_origin(chosen.file))
+        elif before.file and (kept := self._read([before.file], own, student)):
+            chosen, own.entry.reply = kept[0], before.reply
+            own.entry.notes.append("No new notebook: this is the one that was graded before.")
+        elif claims:
+            own.entry.status = "unreadable"
+            own.doubts.append("Nothing could be graded. Ask again, or mark by eye.")
+            return own
+        else:
+            own.entry.notes.append("No file was found for this student.")
             return own
 
-        chosen = candidates[0]
-        self._pass_over(candidates, own)
-        self._name_platform(chosen.file, own)
-        self._compare_ids(chosen.file.typed_id, self._run_as(chosen.file, student), own)
-        own.notebook = chosen.notebook
-        own.notebook.metadata.handed_in = dict(
-            origin=origin, reply=own.entry.reply, doubts=[*own.doubts]
-        )
+        self._compare_ids(chosen.file, student, own)
+        own.notebook, own.entry.blank = chosen.notebook, not chosen.work
+        own.entry.notes += ["The notebook holds no work. Is it the wrong file?"] * own.entry.blank
+        own.doubts += before.doubts
+        noted = {"origins": before.origins, "reply": own.entry.reply, "doubts": before.doubts}
+        own.notebook.metadata.handed_in = noted
         return own
 
     def _decisions(self, files: list[File]) -> tuple[dict[File, str], set[File]]:
         with self.book.sheets() as sheets:
             typed = {file: sheets.queries[_key(file)]["decision"] for file in files}
+        self.asked = {file: sheets.queries[_key(file)]["query"] for file in files}
         decided, ignored = {}, {file for file in files if typed[file].lower() == IGNORE}
         for file in (file for file in files if typed[file] and file not in ignored):
             student = self.roster.find(typed[file]) or self.roster.without_zeros(typed[file])
@@ -102,7 +115,7 @@ class Chooser:
 
     def _read(self, files: list[File], own: Submission, student: Student) -> list[_Candidate]:
         """The usable notebooks, the best first. Whatever else was handed in becomes a doubt."""
-        assignment, candidates = self.book.assignment, []
+        assignment, candidates, faults = self.book.assignment, [], {}
         for file in files:
             if _is_receipt(file):
                 if typed := read_receipt(file.opening)[1]:
@@ -113,14 +126,24 @@ class Chooser:
                     raise ValueError(file.fault)
                 notebook = assemble(assignment, file.cells, self._run_as(file, student))
             except ValueError as error:
-                own.entry.notes.append(f"Could not use {file.parts[-1]}: {error}.")
+                faults[file] = f"Could not use {file.parts[-1]}: {error}."
                 own.doubts.append(f"{file.path} was not graded, and may hold answers.")
                 continue
-            work = [cell.source for cell in notebook.cells if has_work(assignment, cell)]
+            work = {cell.source for cell in notebook.cells if has_work(assignment, cell)}
             attempt = label.attempt if (label := read_label(file.parts)) else ""
-            rank = file in self.decided, bool(work), attempt, file.time
-            candidates.append(_Candidate(file, notebook, work, rank))
-        return sorted(candidates, key=lambda one: (one.rank, len(one.work)), reverse=True)
+            candidates.append(_Candidate(file, notebook, work, attempt))
+        own.entry.notes += [faults[f] for f in faults if not candidates or f.path.endswith("ipynb")]
+
+        def rank(one: _Candidate) -> tuple:
+            return (
+                one.file in self.decided,
+                bool(one.work),
+                one.attempt,
+                one.file.time,
+                len(one.work),
+            )
+
+        return sorted(candidates, key=rank, reverse=True)
 
     def _pass_over(self, candidates: list[_Candidate], own: Submission) -> None:
         """Ask about a notebook with other work, unless the chosen one plainly came in its place."""
@@ -129,16 +152,32 @@ class Chooser:
             name = chosen.file.parts[-1]
             own.entry.notes.append(f"Of {len(candidates)} notebooks, {name} was graded.")
         for other in others:
-            later = chosen.rank[2] > other.rank[2] or (
-                not read_label(chosen.file.parts)
-                and chosen.file.time > other.file.time + _SAME_TIME
+            later = chosen.file.time > other.file.time + _SAME_TIME and _revises(chosen, other)
+            later = chosen.attempt > other.attempt if read_label(chosen.file.parts) else later
+            preferred = (
+                chosen.file in self.decided and _origin(other.file) in self.asked[chosen.file]
             )
-            replaced = chosen.rank[0] > other.rank[0] or (
-                later and len(chosen.work) >= len(other.work)
-            )
-            if not replaced and not set(other.work) <= set(chosen.work):
-                text = f"{other.file.path} differs from {chosen.file.path}, which was graded."
+            replaced = preferred or (later and len(chosen.work) >= len(other.work))
+            if not replaced and not other.work <= chosen.work:
+                text = (
+                    f"{other.file.path} differs from {_origin(chosen.file)}, which was graded. "
+                    f"The id {own.entry.id} will have it graded instead."
+                )
                 self._ask(other.file, text, [own.entry.id])
+
+    def _succession(self, before: _Before, chosen: _Candidate, student: Student) -> list[str]:
+        """Doubts about a file that takes the place of the one graded before."""
+        path, unused = chosen.file.path, Submission(Entry("", ""))
+        if chosen.file in self.decided or not before.file:
+            return []
+        if _origin(chosen.file) in before.origins:
+            return [f"{path} had been replaced by {before.origins[-1]}. Is this an old download?"]
+        for old in self._read([before.file], unused, student):
+            if len(chosen.work) < len(old.work) / 2:
+                return [f"{path} has far fewer answers than the notebook that it replaces."]
+            if not (read_label(chosen.file.parts) or _revises(chosen, old)):
+                return [f"{path} has little in common with the notebook that it replaces."]
+        return []
 
     def _name_platform(self, file: File, own: Submission) -> None:
         if label := read_label(file.parts):
@@ -152,33 +191,39 @@ class Chooser:
         theirs = owner == student.id or (typed and not owner and not student.official)
         return typed if theirs and normal_form(typed) != normal_form(student.id) else student.id
 
-    def _compare_ids(self, typed: str, run_as: str, own: Submission) -> None:
+    def _compare_ids(self, file: File, student: Student, own: Submission) -> None:
+        typed, run_as = file.typed_id, self._run_as(file, student)
         if self.roster.without_zeros(typed) == own.entry.id:
             own.doubts.append(ZEROS.format(typed=typed, listed=own.entry.id))
         elif typed and normal_form(typed) != normal_form(run_as):
             own.entry.notes.append(f"The notebook gave the id {typed}; it was run as {run_as}.")
             own.other_id = True
+            if self.roster.find(typed) and file not in self.decided:
+                own.doubts.append(f"The notebook gives the id {typed}, which is a classmate's.")
 
-    def _kept(self, student: str) -> File | None:
-        """The work graded before, unless its file is here and is no longer theirs."""
-        path, origin = self.book.path(student), _record(self.book, student).get("origin")
-        return read_file(path) if path.exists() and origin not in self.present else None
+    def _before(self, student: str) -> _Before:
+        """It has no `file` if its origin is among today's files, which speak for themselves."""
+        path = self.book.path(student)
+        if not path.exists():
+            return _Before()
+        before = _Before(read_file(path))
+        with contextlib.suppress(ValueError, TypeError, AttributeError):
+            before = _Before(before.file, **v4.reads(path.read_text("utf-8")).metadata.handed_in)
+        return replace(before, file=None) if self.present & {*before.origins[-1:]} else before
 
     def _has_other_work(self, claim: Claim) -> bool:
-        path, origin = self.book.path(str(claim.student)), _record(self.book, str(claim.student))
-        return path.exists() and origin.get("origin", "").rpartition("#")[0] != claim.files[0].path
+        before = self._before(str(claim.student))
+        paths = [origin.rpartition("#")[0] for origin in before.origins[-1:]]
+        return before.file is not None and paths != [claim.files[0].path]
 
     def _ask(self, file: File, text: str, students: list[str], unmatched: bool = False) -> None:
         text += f" As its decision in queries.csv, type an id or {IGNORE}, and grade again."
         self.queries.append(Query(_key(file), text, students, unmatched))
 
 
-def _record(book: Gradebook, student: str) -> dict:
-    """What was noted of the file that was graded before."""
-    try:
-        return v4.reads(book.path(student).read_text("utf-8")).metadata.get("handed_in", {})
-    except (OSError, ValueError):
-        return {}
+def _revises(new: _Candidate, old: _Candidate) -> bool:
+    """A resubmission keeps a part of the old work. Another student's file does not."""
+    return 3 * len(new.work & old.work) >= len(old.work)
 
 
 def _origin(file: File) -> str:

@@ -56,8 +56,12 @@ class Assignment:
     def student_edition(self, student: str = "") -> NotebookNode:
         """Without an id, this is the copy for everyone, in which students type their own."""
         notebook = copy.deepcopy(self._blank)
+        typed = False
         for cell in notebook.cells:
             cell.source = cell.source.rstrip()
+            typed |= f"STUDENT_ID = {EXAMPLE_ID}" in cell.source
+            if not student and typed:  # wherever the id stands, it is then the one that was typed
+                cell.source = re.sub(f"(?<!STUDENT_ID = ){EXAMPLE_ID}", "STUDENT_ID", cell.source)
             if EXAMPLE_ID in cell.source:
                 cell.source = for_student(cell.source, student)
                 cell.metadata.editable = not student

@@ -18,6 +18,7 @@ from .review import score
 from .running import error_of
 from .sheets import COLUMNS, Sheet, version
 
+FINDINGS = "findings.json"
 _LONGEST = 8000  # characters of an answer in written.csv; the pages have all of it
 
 
@@ -30,6 +31,7 @@ class Entry:
     status: str = "missing"
     notes: list[str] = field(default_factory=list)
     ran: bool = False
+    blank: bool = False  # it holds none of their work
     reply: str = ""  # the name under which the platform takes back their feedback
 
 
@@ -54,7 +56,8 @@ class Destination:
     kind: str
     column: str
     full_marks: float | None
-    rows: dict[str, dict[str, str]]  # by student
+    rows: dict[str, dict[str, str]]  # by student, with what the column holds now
+    choices: list[str]  # the columns of marks
 
 
 @dataclass
@@ -108,7 +111,8 @@ class Standing:
 
     @property
     def has_marks(self) -> bool:
-        return self.entry.ran or any(mark.typed for mark in self.marks.values())
+        typed = any(mark.typed for mark in self.marks.values())
+        return typed or (self.entry.ran and not self.entry.blank)
 
     @property
     def final(self) -> bool:
@@ -142,9 +146,11 @@ class Gradebook:
         return written_answers(self.assignment, self.cells(entry))
 
     def load(self) -> None:
-        path = self.folder / "findings.json"
+        path = self.folder / FINDINGS
         if not path.exists():
-            raise FileNotFoundError(f"There is nothing to mark in {self.folder}. Run grade first.")
+            raise FileNotFoundError(
+                f"There is nothing to mark in {self.folder}. Let grade finish first."
+            )
         try:
             found = json.loads(path.read_text("utf-8"))
             entries = [Entry(**entry) for entry in found["entries"]]
@@ -166,7 +172,7 @@ class Gradebook:
             for sheet in sheets:
                 sheet.drop_unused()
                 sheet.save()
-            write_text(self.folder / "findings.json", json.dumps(asdict(findings), indent=1))
+            write_text(self.folder / FINDINGS, json.dumps(asdict(findings), indent=1))
             self.findings = findings
         if unused := sheets.written.unused() + sheets.overrides.unused():
             print(

@@ -17,8 +17,9 @@ from ..simulation.cores import default_threads
 from . import review, running
 from .answers import has_work, written_answers
 from .choosing import Chooser, Submission
-from .gradebook import Findings, Gradebook, Query
+from .gradebook import FINDINGS, Findings, Gradebook, Query
 from .inbox import read_inbox
+from .results import withdraw_upload
 from .roster import Roster
 from .sheets import version
 from .tables import keep_out_of_git
@@ -41,16 +42,22 @@ class Grader:
                 f"{folder} lies inside {submissions}, so the results would be taken for "
                 "submissions. Give the submissions a folder of their own."
             )
-        table, files = (
-            destination(roster, self.book.assignment.name, column),
-            read_inbox(submissions),
-        )
+        with contextlib.suppress(OSError, ValueError):  # there may be no earlier findings
+            self.book.load()
+        before = earlier.column if (earlier := self.book.findings.destination) else ""
+        table = destination(roster, self.book.assignment.name, column, before)
+        files = read_inbox(submissions)
         keep_out_of_git(folder)
         chooser = Chooser(self.book, roster, files)
         work = [chooser.submission(student) for student in roster.students.values()]
-        self._run_all(work)
-        queries = chooser.queries + [_query(self.book, one) for one in work if one.doubts]
-        self.book.record(Findings([one.entry for one in work], queries, table))
+        try:
+            self._run_all(work)
+            queries = chooser.queries + [_query(self.book, one) for one in work if one.doubts]
+            self.book.record(Findings([one.entry for one in work], queries, table))
+        except BaseException:  # new notebooks must not be marked against the old findings
+            (folder / FINDINGS).unlink(missing_ok=True)
+            withdraw_upload(self.book)
+            raise
 
     def _run_all(self, work: list[Submission]) -> None:
         room = int(psutil.virtual_memory().available // running.MOST_MEMORY)

@@ -49,6 +49,7 @@ class Desk:
             ],
             model=source[question],
             answer=answers[question],
+            others={assignment.titles[q]: one for q, one in answers.items() if q != question},
             results=[c for c in rest if has_work(assignment, c) and c.outputs],
             loose=[
                 cell

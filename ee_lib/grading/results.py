@@ -7,7 +7,7 @@ from .feedback import Feedback
 from .gradebook import Gradebook, Standing
 from .summary import summary_page
 from .tables import write_table
-from .upload import write_marks, write_zip
+from .upload import is_excused, replaced, write_marks, write_zip
 
 COLUMNS = ["id", "name", "status", "automatic", "written", "total", "out_of", "to_mark", "note"]
 _TABLE, _ZIP = "upload/marks.csv", "upload/feedback.zip"
@@ -30,7 +30,10 @@ def write_results(book: Gradebook) -> list[str]:
         pages = {student: one.page() for student, one in feedback.items()}
         for student, page in pages.items():
             write_text(folder / "feedback" / f"{feedback[student].title}.html", page)
-        uploads = _write_upload(book, standings, feedback, pages)
+        final = [one for one in standings if one.final]
+        uploads = _upload_marks(book, final, feedback) + _upload_feedback(
+            book, final, feedback, pages
+        )
 
     counts = Counter(row["status"] for row in rows)
     said = [f"Query: {'' if q.about_file else q.students[0] + ': '}{q.text}" for q in queries]
@@ -66,22 +69,34 @@ def _row(book: Gradebook, standing: Standing) -> dict[str, object]:
     }
 
 
-def _write_upload(
-    book: Gradebook, standings: list[Standing], feedback: dict[str, Feedback], pages: dict[str, str]
+def _upload_marks(
+    book: Gradebook, final: list[Standing], feedback: dict[str, Feedback]
 ) -> list[str]:
-    to, final = book.findings.destination, [one for one in standings if one.final]
-    out_of, said = sum(book.assignment.points.values()), []
-    if to and not to.column:
-        said += [f"For {to.kind}: no one column has this assignment's name. Grade with --column."]
-    elif to and not final:
-        said += [f"For {to.kind}: nothing yet, as no student's marks are final."]
-    elif to:
-        texts = {student: one.text() for student, one in feedback.items()}
-        write_marks(book.folder / _TABLE, to, final, texts, out_of)
-        scaled = f", scaled to {to.full_marks:g}" if to.full_marks not in (None, 0, out_of) else ""
-        whom = f"{len(final)} of {len(standings)} students"
-        said += [f"For {to.kind}: {book.folder / _TABLE} ({whom}, in {to.column!r}{scaled})"]
+    to, out_of = book.findings.destination, sum(book.assignment.points.values())
+    if to is None:
+        return []
+    if not to.column:
+        choices = "; ".join(to.choices) or "it has none, so make one and download the list again"
+        return [
+            f"For {to.kind}: grade again, with --column for the class list's column: {choices}."
+        ]
+    excused = [one.entry.id for one in final if is_excused(to, one.entry.id)]
+    said = [f"Left out, as excused: {', '.join(excused)}."] if excused else []
+    if not (final := [one for one in final if one.entry.id not in excused]):
+        return [*said, f"For {to.kind}: nothing yet, as no student's marks are final."]
+    texts = {student: one.text() for student, one in feedback.items()}
+    write_marks(book.folder / _TABLE, to, final, texts, out_of)
+    scaled = f", scaled to {to.full_marks:g}" if to.full_marks not in (None, 0, out_of) else ""
+    whom = f"{len(final)} of {len(feedback)} students"
+    said += [f"For {to.kind}: {book.folder / _TABLE} ({whom}, in {to.column!r}{scaled})"]
+    if others := replaced(to, final, out_of):
+        said += [f"Warning: it will replace other marks in that column, for {', '.join(others)}."]
+    return said
 
+
+def _upload_feedback(
+    book: Gradebook, final: list[Standing], feedback: dict[str, Feedback], pages: dict[str, str]
+) -> list[str]:
     replies = {
         reply: feedback[one.entry.id].notebook()
         if reply.endswith(".ipynb")
@@ -89,9 +104,7 @@ def _write_upload(
         for one in final
         if (reply := one.entry.reply)
     }
-    if replies:
-        write_zip(book.folder / _ZIP, replies)
-        said += [
-            f"Feedback to upload: {book.folder / _ZIP} ({len(replies)} of {len(final)} students)"
-        ]
-    return said
+    if not replies:
+        return []
+    write_zip(book.folder / _ZIP, replies)
+    return [f"Feedback to upload: {book.folder / _ZIP} ({len(replies)} of {len(final)} students)"]

@@ -15,7 +15,7 @@ from .running import MOST_STOPS, STOPPED, error_of, unknown_name
 
 # Errors that the student may never have seen, as they come from this computer or from the grader.
 _OURS = {
-    "ModuleNotFoundError": "Install it and grade with --rerun, or mark by eye.",
+    "ModuleNotFoundError": "Mark by eye; or, if it is a package, install it and use --rerun.",
     "FileNotFoundError": "Only the notebook itself is run.",
     "StdinNotImplementedError": "Nobody answers input() here.",
     "UsageError": "The student's Jupyter may know a command that this one does not.",
@@ -52,18 +52,21 @@ def lost_marks(notebook: NotebookNode) -> bool:
 
 def doubts(assignment: Assignment, notebook: NotebookNode) -> list[str]:
     """Reasons to think that the marks may not do justice to the work."""
-    found = [*_about_running(notebook), *_about_writing(assignment, notebook)]
+    found = [*_about_running(assignment, notebook), *_about_writing(assignment, notebook)]
     if lost_marks(notebook):
         found += _about_tasks(assignment, notebook)
     return list(dict.fromkeys(found))
 
 
-def _about_running(notebook: NotebookNode) -> Iterator[str]:
+def _about_running(assignment: Assignment, notebook: NotebookNode) -> Iterator[str]:
+    answers = written_answers(assignment, notebook.cells).values()
+    if not lost_marks(notebook) and not any(error_of(c) for one in answers for c in one.cells):
+        return  # no test and no plot is the worse for it
     for cell in notebook.cells:
         name, message = error_of(cell) or ("", "")
         if name in _OURS:
             yield f"{name}: {message[:200].rstrip('.')}. {_OURS[name]}"
-        elif name == STOPPED and lost_marks(notebook):
+        elif name == STOPPED:
             yield "A cell was stopped. If it was only slow, grade again with a longer --timeout."
 
 

@@ -81,6 +81,6 @@ def _reasons(one: Standing, share: float) -> list[str]:
 
     reasons = [*dict.fromkeys(map(text, one.queries))]
     reasons += [f"{item}: {mark.attention}." for item, mark in one.marks.items() if mark.attention]
-    reasons += ["Nothing was handed in."] * (one.status == "missing" and not one.has_marks)
+    reasons += ["No work was found."] * (not one.has_marks and not one.queries)
     reasons += [f"Only {share:.0%} of the marks."] * (share < LOW)
     return reasons + [note for note in one.entry.notes if note.startswith("The notebook gave")]

@@ -25,11 +25,16 @@ _MARKS = {
 }
 
 
-def destination(roster: Roster, assignment: str, column: str | None) -> Destination | None:
-    """Find the assignment's column in a platform's list. A plain list has none."""
+def destination(
+    roster: Roster, assignment: str, column: str | None, before: str
+) -> Destination | None:
+    """Find the assignment's column in a platform's list. A plain list has none.
+
+    Unless a `column` is named, the one used `before` serves again.
+    """
     kind = roster.kind
     marks = [h for h in roster.headings if re.fullmatch(_MARKS.get(kind, "(?!)"), h.lower())]
-    wanted = (column or assignment).lower()
+    wanted = (column or (before if before in marks else assignment)).lower()
     found = [h for h in marks if h.lower() == wanted] or [h for h in marks if wanted in h.lower()]
     if kind == "Moodle worksheet":
         found = marks
@@ -39,7 +44,7 @@ def destination(roster: Roster, assignment: str, column: str | None) -> Destinat
     if kind == "plain":
         return None
     if len(found) != 1:
-        return Destination(kind, "", None, {})
+        return Destination(kind, "", None, {}, marks)
     if "scale" in map(str.lower, roster.headings) and kind == "Moodle worksheet":
         raise ValueError(
             "The worksheet has a scale. Set the grade's type to Point, and download it."
@@ -51,8 +56,19 @@ def destination(roster: Roster, assignment: str, column: str | None) -> Destinat
         stated[1] if stated else first.get("maximum grade") or roster.possible.get(found[0].lower())
     )
     who = [h for h in roster.headings if re.fullmatch(_WHO[kind], h.lower())]
-    rows = {name: {h: s.row[h.lower()] for h in who} for name, s in roster.students.items()}
-    return Destination(kind, found[0], _number(full or ""), rows)
+    rows = {name: {h: s.row[h.lower()] for h in who + found} for name, s in roster.students.items()}
+    return Destination(kind, found[0], _number(full or ""), rows, marks)
+
+
+def is_excused(to: Destination, student: str) -> bool:
+    return to.rows[student][to.column].lower() in ("ex", "exempt")
+
+
+def replaced(to: Destination, standings: list[Standing], out_of: float) -> list[str]:
+    """The students for whom the platform already has another mark, such as one with a penalty."""
+    there = [_number(to.rows[one.entry.id][to.column]) for one in standings]
+    pairs = zip(standings, there, strict=True)
+    return [one.entry.id for one, old in pairs if old not in (None, _scaled(to, one, out_of))]
 
 
 def write_marks(
@@ -63,7 +79,7 @@ def write_marks(
     out_of: float,
 ) -> None:
     """Only these students get a row, as a blank cell can erase a mark on the platform."""
-    scale, rows = (to.full_marks or out_of) / out_of, []
+    rows = []
     for standing in standings:
         student = standing.entry.id
         comment = "<br>".join(map(html.escape, texts[student])).replace("\n", "<br>")
@@ -75,7 +91,7 @@ def write_marks(
             "Blackboard": {"Grading Notes": "", "Notes Format": "SMART_TEXT"}
             | {"Feedback to Learner": comment, "Feedback Format": "HTML"},
         }[to.kind]
-        rows.append(to.rows[student] | {to.column: round(standing.total * scale, 2)} | extra)
+        rows.append(to.rows[student] | {to.column: _scaled(to, standing, out_of)} | extra)
     write_table(path, list(rows[0]), rows, upload=True)
 
 
@@ -84,6 +100,10 @@ def write_zip(path: Path, files: dict[str, str]) -> None:
     with replacing(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in files.items():
             archive.writestr(name, text.encode(errors="replace"))
+
+
+def _scaled(to: Destination, standing: Standing, out_of: float) -> float:
+    return round(standing.total * (to.full_marks or out_of) / out_of, 2)
 
 
 def _number(text: str) -> float | None:

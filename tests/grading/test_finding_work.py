@@ -138,3 +138,13 @@ def test_pip_s_own_script_is_stopped_too(tmp_path):
         [sys.executable, script, "--version"], env=environment, text=True
     )
     assert said.strip() == kernel.REFUSAL
+
+
+def test_a_personal_value_follows_the_typed_id(make_desk, course, no_kernels):
+    desk = make_desk("small", {"four": "", "five": ""}, course)
+    assert desk.released("").cells[1].source == 'STUDENT_ID = ""\nsize = len(STUDENT_ID)'
+    for student, size in [("four", "len(STUDENT_ID)"), ("five", 'len("")')]:  # an earlier edition
+        typed = f'STUDENT_ID = "{student}"\nsize = {size}'
+        answers = SOLVED | {"student": typed, "eight": "eight = double(size)"}
+        desk.hand_in(f"{student}.ipynb", desk.filled("", answers))
+    assert [row["automatic"] for row in desk.grade().values()] == ["5", "5"]

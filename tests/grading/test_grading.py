@@ -46,7 +46,7 @@ def test_every_kind_of_bad_file_gets_an_entry_and_the_rest_are_graded(make_desk,
     assert "homework.ipynb" in unmatched
     assert {student: summary(marks[student]) for student in names | others} == {
         "good": ("graded", "3"),
-        "renamed": ("graded", "3"),
+        "renamed": ("check", "3"),
         "stripped": ("graded", "3"),
         "raises": ("check", "2"),
         "cheat": ("graded", "0"),

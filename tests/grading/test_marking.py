@@ -108,10 +108,12 @@ def test_a_class_is_marked_by_keyboard_through_a_crash(desk, serve, page):
 
     assert "<script>" in page.inner_text("main") and page.title() != "run"
     assert page.locator("main img:not([src^=data]), main [href^=javascript]").count() == 0
+    page.keyboard.type("1")
+    page.get_by_text("Saved", exact=True).wait_for()
     page.keyboard.type("9\n")
     page.get_by_text("is not a number from 0 to 4").wait_for()
+    assert "why/b" not in sheet(desk)
     page.keyboard.press("Backspace")
-    page.keyboard.type("1")
     page.get_by_text("Saved", exact=True).wait_for()
     server.kill()
     server.wait()
@@ -131,10 +133,10 @@ def test_a_class_is_marked_by_keyboard_through_a_crash(desk, serve, page):
     page.get_by_text("was changed elsewhere").wait_for()
     press(page, "Escape")
     press(page, "Enter")
-    for _ in "abc":
-        page.keyboard.type("1")
-        press(page, "Enter")
-    assert sheet(desk)["why/c"] == ["2", ""] and len(sheet(desk)) == 6
+    page.keyboard.type("1.0\n0.5\n1\n")  # with no wait for the pages
+    page.get_by_text("Who needs attention").wait_for()
+    marks = [sheet(desk)[name][0] for name in ("why/c", "when/a", "when/b", "when/c")]
+    assert marks == ["2", "1.0", "0.5", "1"]
 
     page.get_by_role("link", name="Cy (c)").first.click()
     assert barriers(page) == []
@@ -146,7 +148,7 @@ def test_a_class_is_marked_by_keyboard_through_a_crash(desk, serve, page):
     page.get_by_role("link", name="class").click()
     page.get_by_text("Marks are final for 3").wait_for()
     press(page, "w")
-    assert [row["total"] for row in desk.table("marks.csv")] == ["9.5", "2", "8", "0"]
+    assert [row["total"] for row in desk.table("marks.csv")] == ["9.5", "1.5", "8", "0"]
     assert "Only the name is wrong." in desk.feedback("c")
     if os.name != "nt":
         (desk.out / "marks.csv").unlink()
@@ -160,7 +162,7 @@ def test_the_summary_and_the_feedback_need_no_network(desk, page):
     assert "Out of 5: lowest 0, median 3, highest 5." in text
     assert "Task 2: using it 2 Task 1: doubling 1" in text
     assert "1 Task 1: doubling You halved it. Double it." in text
-    assert "Di (d) missing Nothing was handed in." in text
+    assert "Di (d) missing No work was found." in text
     assert "Cy (c) check “Task 2: using it” has work" in text
     assert barriers(page) == []
 

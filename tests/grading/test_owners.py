@@ -185,3 +185,31 @@ def test_a_bad_roster_is_explained(tmp_path, text, message):
     (tmp_path / "roster.csv").write_text(text, encoding="utf-8")
     with pytest.raises(ValueError, match=message):
         read_roster(tmp_path / "roster.csv")
+
+
+def test_a_file_replaces_earlier_work_in_silence_only_as_its_revision(
+    make_desk, course, no_kernels
+):
+    desk = make_desk("tiny", {"a": ""}, course)
+
+    def status(**answers):
+        desk.hand_in("a.ipynb", desk.filled("a", RIGHT | answers))
+        return desk.grade()["a"]["status"]
+
+    assert [status(), status(second="two = 1 + 1")] == ["graded", "graded"]
+    assert [status(), status()] == ["check", "check"]  # the old download again
+    assert "an old download" in desk.grade()["a"]["note"]
+    assert status(first="one = 'a'", second="two = 4 // 2", why="Somebody else's.") == "check"
+
+
+def test_choosing_one_of_two_notebooks_does_not_hide_a_third(make_desk, course, no_kernels):
+    desk = make_desk("tiny", {"a": ""}, course)
+    desk.hand_in("a/1.ipynb", desk.filled("a", RIGHT | {"why": "One."}))
+    desk.hand_in("a/2.ipynb", desk.filled("a", RIGHT | {"why": "Two."}))
+    now = (desk.inbox / "a/2.ipynb").stat().st_mtime
+    os.utime(desk.inbox / "a/1.ipynb", (now - 5, now - 5))
+    desk.grade()
+    desk.type_in("queries.csv", "file/a/1", decision="a")
+    assert desk.grade()["a"]["status"] == "graded" and "One." in desk.feedback("a")
+    desk.hand_in("a/2.ipynb", desk.filled("a", RIGHT | {"why": "Three."}))
+    assert desk.grade()["a"]["status"] == "check"

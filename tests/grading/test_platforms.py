@@ -200,6 +200,7 @@ def test_a_column_is_never_guessed(make_desk, course, capsys):
     assert desk.command("grade", desk.inbox, "--column", "(4") == 2
     assert "Choose from: Essay (47); Homework 3 (48)." in capsys.readouterr().err
     desk.grade("--column", "homework")
+    desk.grade()  # it is remembered
     assert desk.table("upload/marks.csv")[0]["Homework 3 (48)"] == "14"
 
 
@@ -223,3 +224,17 @@ def test_an_override_needs_a_reason_and_outlives_regrading(make_desk, course, ca
     desk.grade()
     assert "such as test-second/a, are kept but not counted" in capsys.readouterr().out
     assert "Nearly." in (desk.out / "overrides.csv").read_text("utf-8")
+
+
+def test_no_zero_is_sent_for_a_blank_or_over_an_excuse(make_desk, course, capsys):
+    blank = json.dumps(make_desk("tiny", {"s4": ""}, course).released("s4"))
+    desk = download(make_desk, course, "canvas", [("podi_74_904_tiny.ipynb", blank)])
+    held = LISTS["canvas"].replace("9,00;;", "9,00;EX;").replace("8,00;;", "8,00;1,50;")
+    (desk.folder / "roster.csv").write_text(held, encoding="utf-8")
+    assert "holds no work" in desk.grade()["s4"]["note"]
+    for student in ("s1", "002"):
+        desk.type_in("written.csv", f"why/{student}", mark="4")
+    desk.grade()
+    assert [row["ID"] for row in desk.table("upload/marks.csv")] == ["72"]
+    said = capsys.readouterr().out
+    assert "excused: s1." in said and "other marks in that column, for 002." in said

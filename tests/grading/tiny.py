@@ -38,7 +38,7 @@ TINY = v4.new_notebook(
 SMALL = v4.new_notebook(
     cells=[
         cell("imports", "import math"),
-        cell("student", 'STUDENT_ID = "example-student"'),
+        cell("student", 'STUDENT_ID = "example-student"\nsize = len("example-student")'),
         text("text-1", "## Task 1: doubling (3 marks)\n\nWrite `double`, for any number."),
         cell(
             "double",

@@ -23,6 +23,7 @@ class Row {
   constructor(form) {
     this.form = form;
     this.saved = JSON.parse(form.dataset.row);
+    this.original = { ...this.saved };
     this.fields = [...form.querySelectorAll("input")];
     this.draft = `${DRAFTS}${form.dataset.sheet} ${this.saved.key}`;
     this.queue = Promise.resolve(true);
@@ -39,10 +40,11 @@ class Row {
       clearTimeout(this.timer);
       this.timer = setTimeout(() => this.save(), PAUSE);
     });
-    form.addEventListener("submit", async (event) => {
+    form.addEventListener("submit", (event) => {
       event.preventDefault();
       const onward = form.querySelector("button").dataset.onward;
-      if ((await this.save(true)) && onward) location.href = onward;
+      if (onward) go(onward, true);
+      else this.save(true);
     });
     form.addEventListener("keydown", (event) => {
       if (event.key !== "Escape" || !form.querySelector(".failed")) return;
@@ -71,17 +73,26 @@ class Row {
     output.classList.toggle("failed", failed);
   }
 
+  async send(change) {
+    if (!Object.keys(change.typed).length) return;
+    const row = await send(change);
+    for (const column in change.typed) this.saved[column] = row[column];
+  }
+
   // One save at a time, so that an earlier one cannot arrive after a later.
   save(confirm = false) {
     clearTimeout(this.timer);
     this.queue = this.queue.then(async () => {
       const change = this.change(confirm);
       try {
-        if (Object.keys(change.typed).length) {
-          const row = await send(change);
-          for (const column in change.typed) this.saved[column] = row[column];
-        }
+        await this.send(change);
       } catch (error) {
+        // A refused 15 must not leave behind the 1 that was saved on the way to it.
+        if ("mark" in change.typed && this.saved.mark !== this.original.mark) {
+          const { mark, attention } = this.original;
+          await this.send({ ...change, typed: { mark, attention } }).catch(() => {});
+          this.keep(this.change());
+        }
         this.say(`Not saved. ${error.message}`, true);
         return false;
       }
@@ -93,7 +104,51 @@ class Row {
   }
 }
 
-const rows = [...document.querySelectorAll("form.row")].map((form) => new Row(form));
+let rows = [];
+let typing = false; // whether anything has been typed on this page
+let early = null; // while the next page is fetched, the keys that are meant for it
+
+function begin() {
+  rows = [...document.querySelectorAll("form.row")].map((form) => new Row(form));
+  typing = false;
+  document.querySelector("[autofocus]")?.focus();
+  document.querySelector("[autofocus]")?.select();
+  sendTheRest();
+}
+
+// Save, and change the page in place. Loading one would lose the keys typed meanwhile.
+async function go(address, confirm = false) {
+  if (early) return;
+  early = [];
+  let keys;
+  try {
+    if (!(await Promise.all(rows.map((row) => row.save(confirm)))).every(Boolean)) return;
+    const response = await fetch(address).catch(() => null);
+    if (!response?.ok) return location.assign(address);
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    [document.title, document.body] = [page.title, page.body];
+    history.pushState(null, "", address);
+    scrollTo(0, 0);
+    begin();
+    keys = early;
+  } finally {
+    early = null;
+  }
+  for (const key of keys) {
+    if (early) early.push(key);
+    else replay(key);
+  }
+}
+
+function replay(key) {
+  const field = document.activeElement.closest("input");
+  if (!field) return;
+  if (key === "Enter") field.form.requestSubmit();
+  else if (key === "Tab") field.form.querySelector(".wide input").focus();
+  else if (key === "Backspace") document.execCommand("delete");
+  else if (key.length === 1 && !shortcut(key, field))
+    document.execCommand("insertText", false, key);
+}
 
 // What a crash left unsent for other pages. The front page names any that cannot be saved.
 async function sendTheRest() {
@@ -125,29 +180,30 @@ async function sendTheRest() {
   if (sent) location.reload();
 }
 
-document.addEventListener("click", async (event) => {
-  const link = event.target.closest("nav a");
-  if (!link || event.ctrlKey || event.metaKey) return;
-  event.preventDefault();
-  if ((await Promise.all(rows.map((row) => row.save()))).every(Boolean)) location.href = link.href;
-});
-
 // A mark has no letters, so they are free as keys there. After typing they may be a stray comment.
-let typing = false;
-document.addEventListener("input", () => (typing = true));
-document.addEventListener("keydown", (event) => {
-  const field = event.target.closest("input");
-  if (event.ctrlKey || event.metaKey || event.altKey) return;
-  if (field && (typing || field.name !== "mark" || !/^[a-z]$/.test(event.key))) return;
+function shortcut(key, field) {
+  if (field && (typing || field.name !== "mark" || !/^[a-z]$/.test(key))) return false;
   const pane = document.querySelector("[data-scroll]");
-  const scroll = pane && { j: 1, k: -1 }[event.key];
-  const target = [...document.querySelectorAll("[data-key]")].find(
-    (element) => element.dataset.key === event.key,
-  );
+  const scroll = pane && { j: 1, k: -1 }[key];
+  const target = [...document.querySelectorAll("[data-key]")].find((a) => a.dataset.key === key);
   if (scroll) pane.scrollBy(0, (scroll * pane.clientHeight) / 2);
   target?.click();
-  if (scroll || target) event.preventDefault();
-});
+  return Boolean(scroll || target);
+}
 
-document.querySelector("[autofocus]")?.select();
-sendTheRest();
+document.addEventListener("input", () => (typing = true));
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (early?.push(event.key) || shortcut(event.key, event.target.closest("input"))) {
+    event.preventDefault();
+  }
+});
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("nav a, a[data-key]");
+  if (!link || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  go(link.href);
+});
+addEventListener("popstate", () => location.hash || location.reload());
+
+begin();
