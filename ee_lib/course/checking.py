@@ -1,9 +1,17 @@
 """Compare an answer with the right one, and with the usual wrong ones."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+Candidate = ArrayLike | Callable[[], ArrayLike]
+ROUNDING = 1e-10
+
+
+class Mistake(AssertionError):
+    """A wrong answer that `check` recognises."""
 
 
 def check(
@@ -14,7 +22,9 @@ def check(
     rel: float = 1e-6,
     abs: float = 1e-12,
     hint: str = "",
-    mistakes: Mapping[str, ArrayLike] | None = None,
+    mistakes: Mapping[str, Candidate] | None = None,
+    also: Iterable[Candidate] = (),
+    telltales: Mapping[str, Candidate] | None = None,
 ) -> None:
     """Raise `AssertionError` unless an answer is right. The message never gives the right one.
 
@@ -30,13 +40,23 @@ def check(
         What to say about a wrong answer that is none of the `mistakes`.
     mistakes : mapping, optional
         Hints, each with the answer that calls for it.
+    also : iterable, optional
+        Other answers that pass, such as those from other readings of the task. Here and in the
+        mappings, a function may stand for an answer. It is called only if needed, and if it
+        raises an error it matches nothing.
+    telltales : mapping, optional
+        Like `mistakes`, for those that a wide tolerance would let through. An answer that equals
+        one to ten figures fails, unless it also equals one that passes.
 
     Examples
     --------
     >>> check("The area", 3.1416, np.pi, rel=1e-3)
-    >>> check("The area", 6.2832, np.pi, rel=1e-3, mistakes={"That is the perimeter.": 2 * np.pi})
-    Traceback (most recent call last):
-    AssertionError: The area is not right: got 6.2832. That is the perimeter.
+    >>> check("The deviation", np.std([1, 3], ddof=1), 1, also=[np.sqrt(2)])
+    >>> try:
+    ...     check("The area", 6.2832, np.pi, rel=1e-3, mistakes={"That is the rim.": 2 * np.pi})
+    ... except AssertionError as error:
+    ...     print(error)
+    The area is not right: got 6.2832. That is the rim.
     """
     try:
         found = np.asarray(answer, dtype=float)
@@ -45,15 +65,30 @@ def check(
     if answer is None:
         raise AssertionError(f"{what} is None. Is a return statement missing?")
 
-    if matches(found, right, rel, abs):
+    def passes(rel: float, abs: float) -> bool:
+        return any(matches(found, other, rel, abs) for other in accepted)
+
+    def recognised(wrong: Mapping[str, Candidate] | None, rel: float, abs: float) -> str | None:
+        return next((k for k, v in (wrong or {}).items() if matches(found, v, rel, abs)), None)
+
+    accepted = [right, *also]
+    made = recognised(telltales, ROUNDING, 0)
+    if passes(ROUNDING, 0) if made else passes(rel, abs):
         return
-    made = (text for text, wrong in (mistakes or {}).items() if matches(found, wrong, rel, abs))
-    raise AssertionError(f"{what} is not right: got {shown(found)}. {next(made, hint)}".strip())
+    made = made or recognised(mistakes, rel, abs)
+    message = f"{what} is not right: got {shown(found)}. {made or hint}".strip()
+    raise Mistake(message) if made else AssertionError(message)
 
 
-def matches(found: NDArray, other: ArrayLike, rel: float, abs: float) -> bool:
+def matches(found: NDArray, other: Candidate, rel: float, abs: float) -> bool:
     """Whether two answers have one shape, and differ by at most ``abs + rel * |other|``."""
-    return found.shape == np.shape(other) and np.allclose(found, other, rel, abs, equal_nan=True)
+    if callable(other):
+        with contextlib.suppress(Exception):  # it may use a student's faulty function
+            return matches(found, np.asarray(other(), dtype=float), rel, abs)
+        return False
+    # A sweep over one value leaves its results in arrays of one.
+    alike = found.shape == np.shape(other) or (found.shape, np.shape(other)) == ((1,), ())
+    return alike and np.allclose(found, other, rel, abs, equal_nan=True)
 
 
 def shown(found: NDArray) -> str:
