@@ -118,19 +118,14 @@ def _rewound(names: dict[str, object]) -> dict[str, object]:
 
 def _execute(source: str, names: dict[str, object], seconds: float) -> BaseException | None:
     """Run a cell for at most so much processor time, and return its error."""
-    done, deadline = threading.Event(), time.process_time() + seconds
-
-    def watch() -> None:
-        while not done.wait(0.1):
-            if time.process_time() > deadline:
-                _thread.interrupt_main(signal.SIGABRT)  # a background job ignores SIGINT
+    deadlines = _watched()
 
     def stop(*_: object) -> None:
-        if not done.is_set():
+        if deadlines:
             raise TimeoutError(f"still running after {seconds:g} s")
 
-    watcher, usual = threading.Thread(target=watch), signal.signal(signal.SIGABRT, stop)
-    watcher.start()
+    usual = signal.signal(signal.SIGABRT, stop)  # not SIGINT, which a background job ignores
+    deadlines.append(time.process_time() + seconds)
     try:
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -138,10 +133,24 @@ def _execute(source: str, names: dict[str, object], seconds: float) -> BaseExcep
     except Exception as error:
         return error.with_traceback(None)  # or its frames would keep their arrays
     finally:
-        done.set()
-        watcher.join()
+        deadlines.clear()
         signal.signal(signal.SIGABRT, usual or signal.SIG_DFL)
     return None
+
+
+@functools.cache
+def _watched() -> list[float]:
+    """A list of deadlines. A thread interrupts the main one while any of them is past."""
+    deadlines: list[float] = []
+
+    def watch() -> None:
+        while True:
+            time.sleep(0.2)
+            if any(time.process_time() > deadline for deadline in deadlines):
+                _thread.interrupt_main(signal.SIGABRT)
+
+    threading.Thread(target=watch, daemon=True).start()
+    return deadlines
 
 
 @contextlib.contextmanager
@@ -165,10 +174,10 @@ def remembering() -> Iterator[None]:
             if key not in results:
                 result = function(*arguments, **keywords)
                 results[key] = result, result.nbytes
-            result, _ = results[key] = results.pop(key)  # now the newest
-            while sum(size for _, size in results.values()) > MOST_REMEMBERED:
+            result, size = results[key] = results.pop(key)  # now the newest
+            while sum(kept for _, kept in results.values()) > MOST_REMEMBERED:
                 del results[next(iter(results))]
-            return copy.deepcopy(result)
+            return copy.deepcopy(result) if size < 1e6 else result.copy()  # shallow, for speed
 
         return call
 
