@@ -13,7 +13,7 @@ import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
-from .tracing import Formulas, Traced, trace
+from .tracing import TIME, Formulas, Traced, trace
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -70,6 +70,11 @@ class Model:
         """The SymPy symbol of each parameter."""
         return tuple(map(_symbol, self._values))
 
+    @property
+    def timed(self) -> bool:
+        """Whether the equations depend on the time."""
+        return any(equation.has(TIME) for equation in self.equations)
+
     def with_parameters(self, **changes: Any) -> "Model":
         """Return a copy with some parameters changed.
 
@@ -93,8 +98,8 @@ class Model:
                 values[key] = checks.number(name, item, low=self._lowest_parameter)
         return dataclasses.replace(self, _values=values)
 
-    def rhs(self, state: ArrayLike) -> NDArray[np.float64]:
-        """Return the rate of change of each species at `state`.
+    def rhs(self, state: ArrayLike, t: float = 0.0) -> NDArray[np.float64]:
+        """Return the rate of change of each species at `state`, and at the time `t`.
 
         Examples
         --------
@@ -102,9 +107,9 @@ class Model:
         >>> ee.food_chain().rhs([0, 1, 0])
         array([ 0.  , -1.  ,  0.06])
         """
-        return self._evaluate(state, jacobian=False).ravel()
+        return self._evaluate(state, t, jacobian=False).ravel()
 
-    def jacobian(self, state: ArrayLike) -> NDArray[np.float64]:
+    def jacobian(self, state: ArrayLike, t: float = 0.0) -> NDArray[np.float64]:
         """Return the matrix whose entry (i, j) is the derivative of rate i by species j.
 
         Examples
@@ -113,14 +118,14 @@ class Model:
         >>> ee.food_chain().jacobian([0, 0, 0]).diagonal()
         array([  1.,  -1., -10.])
         """
-        return self._evaluate(state, jacobian=True)
+        return self._evaluate(state, t, jacobian=True)
 
-    def _evaluate(self, state: ArrayLike, *, jacobian: bool) -> NDArray[np.float64]:
+    def _evaluate(self, state: ArrayLike, t: float, *, jacobian: bool) -> NDArray[np.float64]:
         point = np.asarray(state, dtype=float)
         if point.shape != (len(self.species),):
             raise ValueError(f"The state needs one number for each of {', '.join(self.species)}.")
         function = _numeric(self.equations, self.species, tuple(self._values), jacobian)
-        return np.array(function(*point, *self._values.values()), dtype=float)
+        return np.array(function(t, *point, *self._values.values()), dtype=float)
 
     def __hash__(self) -> int:
         return hash(repr(self))
@@ -154,7 +159,7 @@ def _numeric(
     equations: tuple[sp.Expr, ...], species: tuple[str, ...], names: tuple[str, ...], jacobian: bool
 ) -> Callable[[*tuple[float, ...]], ArrayLike]:
     rows = [[differentiate(e, _symbol(s)) for s in species] if jacobian else e for e in equations]
-    return sp.lambdify([_symbol(name) for name in species + names], rows, "math", dummify=True)
+    return sp.lambdify([TIME, *map(_symbol, species + names)], rows, "math", dummify=True)
 
 
 def _read_signature(function: Formulas) -> tuple[tuple[str, ...], dict[str, Any]]:
@@ -171,10 +176,10 @@ def _read_signature(function: Formulas) -> tuple[tuple[str, ...], dict[str, Any]
             )
         else:
             species.append(name)
-    if not species or "t" in species:
+    if species in ([], ["t"]) or "t" in species[1:]:
         raise ValueError(
-            "A model takes its species as arguments, and not the time t. For a model that depends "
-            "on time, add a species such as `clock` whose rate of change is 1."
+            "A model takes its species as arguments, after the time t if it needs that: "
+            "def logistic(x, *, r=1.0), or def seasonal(t, x, *, r=1.0)."
         )
     return tuple(species), defaults
 
@@ -237,7 +242,8 @@ def model(
     """
 
     def decorate(function: Formulas) -> Callable[..., Model]:
-        species, defaults = _read_signature(function)
+        arguments, defaults = _read_signature(function)
+        species = tuple(name for name in arguments if name != "t")
         groups = {
             name: tuple(f"{name}_{i + 1}" for i in range(len(value))) if np.ndim(value) else (name,)
             for name, value in defaults.items()
@@ -258,6 +264,7 @@ def model(
                 raise TypeError(f"Give parameters by name, as in {example}.")
             # Traced at each call, so that a helper redefined in a notebook takes effect.
             state = [Traced(_symbol(name)) for name in species]
+            time = [Traced(TIME)] * ("t" in arguments)
             symbols = {name: [Traced(_symbol(key)) for key in groups[name]] for name in groups}
             keywords = {k: tuple(s) if np.ndim(defaults[k]) else s[0] for k, s in symbols.items()}
             blank = Model(
@@ -266,7 +273,7 @@ def model(
                 _values=dict.fromkeys(names, math.nan),
                 _defaults={},
                 _groups=groups | {name: (name,) for name in names},
-                equations=_formulas(function, state, keywords, len(species)),
+                equations=_formulas(function, time + state, keywords, len(species)),
                 nonnegative=nonnegative,
                 start_box=box,
                 blow_up=limits,

@@ -17,6 +17,13 @@ import sympy as sp
 Formulas = Callable[..., object]  # a user's function: each has its own species and parameters
 _MAX_BRANCHES = 8
 
+
+class _Time(sp.Symbol):
+    """A class of its own, since a model that does not take the time may call a parameter t."""
+
+
+TIME = _Time("t", real=True)
+
 _ARITHMETIC = {
     "add": operator.add,
     "sub": operator.sub,

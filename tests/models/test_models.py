@@ -139,7 +139,7 @@ def test_a_model_can_be_pickled():
         (lambda: ee.model(lambda x, y: x)(), "returns 1 values but should return 2"),
         (lambda: ee.model(lambda x: None)(), "returns nothing"),
         (lambda: ee.model(lambda x: math.gamma(x))(), "gamma is not supported"),
-        (lambda: ee.model(lambda t, x: x), "clock"),
+        (lambda: ee.model(lambda x, t: x), "after the time"),
         (lambda: ee.model(lambda x, *, r: x), "give every parameter a default"),
         (lambda: ee.model(blow_up={"y": 1})(lambda x: x), "Unknown species in blow_up"),
         (lambda: ee.model(start_box={"x": (2, 1)})(lambda x: x), "start_box"),
