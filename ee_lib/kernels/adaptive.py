@@ -30,17 +30,22 @@ class Adaptive(NamedTuple):
     before: tuple[Lanes, ...]  # those three, before this step
     taken: Lanes  # its length, or zero if it was refused
     wish: Lanes  # the length to try next
+    clock: Lanes  # at the end of the segment, in units of ``pack.h``
 
     @staticmethod
     def begin(x: Lanes, pack: Pack) -> "Adaptive":
-        point = x, pack.recipe.rates(x, pack.p), fill(x[0], pack.steps * pack.h)
-        return Adaptive(*point, point, fill(x[0], 0.0), fill(x[0], pack.h))
+        point = (
+            x,
+            pack.recipe.rates(pack.time(pack.clock), x, pack.p),
+            fill(x[0], pack.steps * pack.h),
+        )
+        return Adaptive(*point, point, fill(x[0], 0.0), fill(x[0], pack.h), pack.clock + pack.steps)
 
     def step(self, pack: Pack) -> "Adaptive":
         """Errors are relative to the size of each variable; for a displacement, to that plus 1."""
-        (x, slope, left, _, _, wish), recipe = self, pack.recipe
-        h = minimum(wish, left)
-        y, new_slope, miss = METHODS[recipe.method].formulas(recipe.rates, x, pack.p, h, slope)
+        (x, slope, left, _, _, wish, clock), recipe = self, pack.recipe
+        t, h = self.time(pack), minimum(wish, left)
+        y, new_slope, miss = METHODS[recipe.method].formulas(recipe.rates, t, x, pack.p, h, slope)
         slack = lanes.stack(fill(pack.x, 0.0), fill(pack.x, 1.0))[: len(x)]
         negligible = slack + recipe.negligible
         ratio = miss * (h * (1 / recipe.tolerance) / (maximum(abs(x), abs(y)) + negligible))
@@ -50,14 +55,21 @@ class Adaptive(NamedTuple):
         wish = where(good & (h < wish), wish, h * minimum(maximum(factor, 0.2), 4.0))
         lost = (wish < _SMALLEST * pack.h) & (left > 0.0)
         y, taken = where(lost, math.nan, where(good, y, x)), where(lost, left, where(good, h, 0.0))
-        return Adaptive(y, where(good, new_slope, slope), left - taken, self[:3], taken, wish)
+        return Adaptive(
+            y, where(good, new_slope, slope), left - taken, self[:3], taken, wish, clock
+        )
+
+    def time(self, pack: Pack) -> Lanes:
+        return pack.time(self.clock) - self.left
 
     def arrived(self) -> Lanes:
         return (self.taken > 0.0) & (self.left == 0.0)
 
     def resume(self, segment: Segment, pack: Pack) -> "Adaptive":
-        left = where(segment.going & (self.left == 0.0), pack.steps * pack.h, self.left)
-        return self._replace(left=left, taken=fill(left, 0.0))
+        onward = segment.going & (self.left == 0.0)
+        left = where(onward, pack.steps * pack.h, self.left)
+        clock = where(onward, self.clock + pack.steps, self.clock)
+        return self._replace(left=left, taken=fill(left, 0.0), clock=clock)
 
     def reach(self, segment: Segment) -> Segment:
         x = self.x[: len(segment.top)]
@@ -83,7 +95,9 @@ class Adaptive(NamedTuple):
         )
         three = add(add(add(fill(sums, -0.0), y, origin), x, origin), middle, origin, weight=4.0)
         observe, zero = pack.recipe.observe, fill(sums[len(three) :], 0.0)
-        observed = observe(y, observe(x, zero)) + 4.0 * observe(middle, zero)
+        t = self.time(pack)
+        ends = observe(t, y, observe(t - self.taken, x, zero))
+        observed = ends + 4.0 * observe(t - 0.5 * self.taken, middle, zero)
         return segment, sums + self.taken * (1 / (6 * pack.h)) * lanes.stack(three, observed)
 
     def above(self, level: Lanes, pack: Pack) -> tuple[Lanes, Lanes, Lanes]:

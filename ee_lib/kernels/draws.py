@@ -9,6 +9,7 @@ largest normal draw is 6.66, and a true normal exceeds that about once in 4e10.
 """
 
 import math
+from collections.abc import Callable
 
 from .functions import log32, polynomial
 from .lanes import FLOAT32, FLOAT64, INT32, Lanes, convert, sqrt, stack, view
@@ -46,10 +47,22 @@ def normal(keys: Lanes, clock: Lanes) -> Lanes:
     return convert(stack(*pair), FLOAT64, "fpext")
 
 
-def kick(x: Lanes, y: Lanes, clock: Lanes, pack: Pack) -> Lanes:
-    """Add any noise to a step from `x` to `y`, as `Noise` describes it."""
+def kicks(x: Lanes, clock: Lanes, pack: Pack) -> tuple[Lanes, Callable[[Lanes], Lanes]]:
+    """The noise of a step from `x`: the state to step from, and what to do to the step's end.
+
+    Euler-Maruyama kicks once. Any other method stands between two half kicks (Strang's splitting),
+    which raises the order of averages from 1 to 2. The halves add up to Euler-Maruyama's draw.
+    """
     if pack.recipe.noise is None:
-        return y
-    (draw, spread, at_zero), amplitude = pack.recipe.noise, pack.p[-1]
-    random = {"normal": normal, "uniform": uniform}[draw](pack.keys, clock)[: len(x)]
-    return at_zero(y + amplitude * sqrt(pack.h) * (random * spread(x)))
+        return x, lambda y: y
+    (draw, spread, at_zero), size = pack.recipe.noise, pack.p[-1] * pack.shares * sqrt(pack.h)
+    whole = {"normal": normal, "uniform": uniform}[draw](pack.keys, clock)[: len(x)]
+    if pack.recipe.method == "euler":
+        return x, lambda y: at_zero(y + size * (whole * spread(x)))
+    # With one more draw, each half of a normal one is independent of the other.
+    lean = normal(pack.keys, clock ^ -1)[: len(x)] if draw == "normal" else 0.0
+
+    def kick(y: Lanes, twice_half: Lanes) -> Lanes:
+        return at_zero(y + 0.5 * size * (twice_half * spread(y)))
+
+    return kick(x, whole + lean), lambda y: kick(y, whole - lean)

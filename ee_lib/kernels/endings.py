@@ -82,9 +82,10 @@ def _finer_step_agrees(march: March, column: int, end: int) -> bool:
     fine = march.aside(lead.orbits, finer=_FINER)
     fine.orbits.parameters[-1] = 0
     last = fine.advance(1, 2 * back * _FINER)
-    if fine.alive[0] or fine.clocks[0] < back * _FINER / 2:
+    taken = fine.clocks[0] - _FINER * lead.clocks[0]
+    if fine.alive[0] or taken < back * _FINER / 2:
         return False
-    final = last.tape.tops[fine.clocks[0], :, 0]
+    final = last.tape.tops[taken, :, 0]
     # It must have ended by growing, and not by turning negative or undefined.
     grew = abs(fine.state).max() > 10 * abs(lead.state).max() or (final < -FAR).any()
     return bool((final > march.scheme.ceiling).any() or grew)
@@ -99,13 +100,17 @@ def _thrown_out(march: March, ended: Integers, ends: Integers) -> Flags:
     orbits = march.earlier.pick(ended)
     spans, fine = ends - orbits.clocks[0], march.aside(orbits, finer=4)
     fine.skip(8 * int(spans.max()) + SEGMENT)
-    doubtful = fine.alive | (fine.clocks > 8 * spans)
+    doubtful = fine.alive | (fine.clocks > 4 * orbits.clocks[0] + 8 * spans)
     for i in np.flatnonzero(doubtful).tolist():
         steps = max(1, int(spans[i]) - 2)  # stop short of the limit, which would hold an orbit back
-        whole = march.aside(orbits.pick([i])).advance(1, steps).tape
-        before, after = whole.starts[:, :, 0].T, whole.tops[:, :, 0].T
+        before = march.aside(orbits.pick([i])).advance(1, steps).tape.starts[:, :, 0].T
         starts = orbits.pick([i] * steps)._replace(state=before)
-        halves = march.aside(starts, finer=2)
+        starts.clocks[0] += np.arange(steps)
+        starts.parameters[-1] = 0  # a kick is no error
+        one, halves = march.aside(starts), march.aside(starts, finer=2)
+        one.skip(1)
         halves.skip(2)
-        doubtful[i] = (abs(after - halves.state) > 0.02 * (abs(before) + abs(halves.state))).any()
+        doubtful[i] = (
+            abs(one.state - halves.state) > 0.02 * (abs(before) + abs(halves.state))
+        ).any()
     return doubtful

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .draws import kick
+from .draws import kicks
 from .lanes import Lanes, fill, maximum, minimum, stack, where
 from .methods import METHODS
 from .records import Pack, Segment, Tape
@@ -24,8 +24,13 @@ class Fixed(NamedTuple):
 
     def step(self, pack: Pack) -> "Fixed":
         """Take the next step."""
-        y = METHODS[pack.recipe.method].formulas(pack.recipe.rates, self.x, pack.p, pack.h)
-        return Fixed(kick(self.x, y, self.clock, pack), self.clock + 1, self.left - 1, self.place)
+        method, (before, after) = METHODS[pack.recipe.method], kicks(self.x, self.clock, pack)
+        y = method.formulas(pack.recipe.rates, self.time(pack), before, pack.p, pack.h)
+        return Fixed(after(y), self.clock + 1, self.left - 1, self.place)
+
+    def time(self, pack: Pack) -> Lanes:
+        """The time at `x`, from the start of the transient."""
+        return pack.time(self.clock)
 
     def arrived(self) -> Lanes:
         """Whether this step ended a segment."""
@@ -43,7 +48,7 @@ class Fixed(NamedTuple):
 
     def tally(self, old: Segment, sums: Lanes, origin: Lanes, pack: Pack) -> tuple[Segment, Lanes]:
         """Like `reach`, and add the step to the sums. It is short, so its end stands for it."""
-        averages = pack.recipe.observe(self.x, sums[len(TERMS) * len(origin) :])
+        averages = pack.recipe.observe(self.time(pack), self.x, sums[len(TERMS) * len(origin) :])
         return self.reach(old), stack(add(sums, self.x, origin), averages)
 
     def above(self, level: Lanes, pack: Pack) -> tuple[Lanes, Lanes, Lanes]:

@@ -33,6 +33,7 @@ class Scheme(NamedTuple):
     steps: int
     floor: Floats
     ceiling: Floats
+    shares: Floats  # of the amplitude of the noise
     declared: Flags  # which ceilings are the model's own rule for a blow-up
     precise: bool  # a fixed step of high order, for which an error of some percent is a breakdown
     unruly: bool  # noise may push densities below zero, where the equations themselves run away
@@ -66,17 +67,17 @@ class March:
         self.alive = np.ones(len(self.clocks), dtype=bool)
         self.last_segment = np.zeros_like(self.clocks)  # its length
         self.loop = kernel(scheme.recipe, loops.advance)
-        bounds = np.array([scheme.floor, scheme.ceiling])
-        self.floor, self.ceiling = np.repeat(bounds[:, :, None], self.width, axis=2)
+        bounds = np.array([scheme.floor, scheme.ceiling, scheme.shares])
+        self.bounds = np.repeat(bounds[:, :, None], self.width, axis=2)
 
     def aside(self, orbits: Orbits, finer: int = 1) -> "March":
-        """Another march, which does not count as progress. With `finer` steps it counts from 0."""
+        """Another march, with steps `finer` times as small. It does not count as progress."""
         scheme = self.scheme._replace(h=self.scheme.h / finer)
-        orbits = orbits if finer == 1 else orbits._replace(clocks=0 * orbits.clocks)
+        orbits = orbits._replace(clocks=finer * orbits.clocks)
         return March(scheme, orbits, lambda work: self.tick(0))
 
     def span(self, steps: int, segments: int = 1) -> Span:
-        return Span(self.floor, self.ceiling, self.scheme.h, steps, segments)
+        return Span._make([*self.bounds, self.scheme.h, steps, segments])
 
     def fill_lanes(self, columns: Integers) -> Integers:
         """Repeat the last column number until the lanes are full."""

@@ -9,8 +9,8 @@ from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
 from ..models.definition import Model, differentiate
-from ..models.noise import AT_ZERO, KINDS, Noise
-from ..models.tracing import Traced, trace
+from ..models.noise import AT_ZERO, KINDS, Noise, rule_at_zero, shares
+from ..models.tracing import TIME, Traced, trace
 from .formulas import Exprs, Formulas
 from .lanes import Lanes, stack
 from .methods import METHODS
@@ -21,15 +21,15 @@ class Recipe:
     """All that is known of a model and a method while their loops are compiled."""
 
     equations: tuple[Formulas, ...]  # for the orbit, and perhaps for a displacement below it
-    observe: Formulas  # adds a state to the sums for the model's own averages
+    observe: Formulas  # adds a time and a state to the sums for the model's own averages
     noise: tuple[str, Formulas, Formulas] | None  # the draw, what multiplies it, the rule at zero
     method: str
     tolerance: float
     negligible: float  # a size below which errors need not be relative
     width: int  # how many lanes; with any number, an orbit does the same arithmetic
 
-    def rates(self, x: Lanes, p: Lanes) -> Lanes:
-        return stack(*(formulas(x, p) for formulas in self.equations))
+    def rates(self, t: Lanes, x: Lanes, p: Lanes) -> Lanes:
+        return stack(*(formulas(t, x, p) for formulas in self.equations))
 
     @property
     def adaptive(self) -> bool:
@@ -57,19 +57,25 @@ def recipe(
     )
     terms = list(model.averages.values()) or [0]
     totals = tuple(sp.Symbol(f"total {i}") for i in range(len(terms)))
-    observe = Formulas(tuple(map(sp.Add, totals, terms)), x + totals)
+    observe = Formulas(tuple(map(sp.Add, totals, terms)), (TIME, *x, *totals))
     kicks = None
     if noise:
         draw, spread = KINDS[noise.kind]
-        rules = spread, AT_ZERO[noise.at_zero if model.nonnegative else "free"]
-        size, mend = (Formulas(tuple(trace(f, Traced(s))[0] for s in x), x) for f in rules)
+        at_zero, kicked = (
+            AT_ZERO[rule_at_zero(noise, model.nonnegative)],
+            shares(noise, model.species),
+        )
+        rules = [(spread, at_zero) if share else (lambda x: 0, lambda x: x) for share in kicked]
+        rows = [[trace(f, Traced(s))[0] for f in pair] for s, pair in zip(x, rules, strict=True)]
+        size, mend = (Formulas(column, x) for column in zip(*rows, strict=True))
         kicks = draw, size, mend
     # A density is followed to the same relative accuracy however small it gets.
     negligible = 1e-100 if model.nonnegative else 1e-3
     width = _width(len(x), crowded=tangent or METHODS[method].adaptive)
     shift, slopes = _linearise(model.equations, x) if tangent else ((), ())
     # A displacement has its own formulas, so that the orbit is the same, bit for bit, without it.
-    both = tuple(Formulas(rows, x + shift, p, known) for rows in (model.equations, slopes) if rows)
+    variables = (TIME, *x, *shift)
+    both = tuple(Formulas(rows, variables, p, known) for rows in (model.equations, slopes) if rows)
     return Recipe(both, observe, kicks, method, tolerance, negligible, width)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .lanes import Floats, Lanes, Operand, load, stack, store
+from .lanes import FLOAT64, Floats, Lanes, Operand, load, stack, store, view
 from .recipes import Recipe
 from .statistics import TERMS, add
 
@@ -17,12 +17,14 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Found = dict[str, Floats | Flags]  # results by name, with a row for each orbit
 
+_TWO_TO_52 = int(np.float64(2**52).view(np.int64))
+
 
 class Orbits(NamedTuple):
     """Where some orbits are, and all that decides where they go."""
 
     state: Floats
-    parameters: Floats  # the last row is the amplitude of the noise
+    parameters: Floats  # the last row is the largest amplitude of the noise
     keys: NDArray[np.uint64]  # of their random draws
     clocks: Integers  # steps so far, in one row
 
@@ -35,6 +37,7 @@ class Span(NamedTuple):
 
     floor: Floats
     ceiling: Floats
+    shares: Floats  # each species' share of the amplitude of the noise
     h: float
     steps: int
     segments: int
@@ -98,6 +101,7 @@ class Pack(NamedTuple):
     clock: Lanes
     floor: Lanes
     ceiling: Lanes
+    shares: Lanes
     h: Lanes
     steps: Lanes
     segments: Lanes
@@ -107,8 +111,13 @@ class Pack(NamedTuple):
         parameters, d = len(recipe.equations[0].parameters), len(recipe.equations[0].rows)
         sizes = zip(orbits, (d, parameters + 1, (d + 1) // 2, 1), strict=True)
         tables = [load(table, lane, rows, recipe.width) for table, rows in sizes]
-        bounds = [load(table, 0, d, recipe.width) for table in (span.floor, span.ceiling)]
-        return Pack._make([recipe, lane, *tables, *bounds, *span[2:]])
+        bounds = [load(table, 0, d, recipe.width) for table in span[:3]]
+        return Pack._make([recipe, lane, *tables, *bounds, *span[3:]])
+
+    def time(self, clock: Lanes) -> Lanes:
+        """The time after `clock` steps."""
+        # Below 2**52, an integer is the last bits of a float. Few processors convert it faster.
+        return (view(clock | _TWO_TO_52, FLOAT64) - 2.0**52) * self.h
 
     def load(self, table: Floats, rows: int, place: Operand = 0) -> Lanes:
         return load(table, self.lane, rows, self.recipe.width, place)

@@ -11,7 +11,7 @@ from .. import checks
 from ..kernels.marching import Scheme
 from ..kernels.records import Floats, Found, Integers, Orbits
 from ..models.definition import Model, check_model
-from ..models.noise import Noise
+from ..models.noise import Noise, largest_amplitude
 from .divergence import divergence
 from .memory import require_memory
 from .plan import Settings
@@ -88,7 +88,10 @@ class Grid:
     def orbits(self, numbers: Integers) -> Orbits:
         """The orbits with these numbers."""
         *places, member = np.unravel_index(numbers, self.shape)
-        fixed = [*self.model.parameters.values(), self.noise.amplitude if self.noise else 0.0]
+        fixed = [
+            *self.model.parameters.values(),
+            largest_amplitude(self.noise) if self.noise else 0.0,
+        ]
         parameters = np.repeat(np.array(fixed)[:, None], len(numbers), axis=1)
         for (name, axis), place in zip(self.axes.items(), places, strict=True):
             parameters[self.rows[name]] = axis[place]

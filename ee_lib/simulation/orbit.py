@@ -47,9 +47,10 @@ def simulate(
     transient : float
         The length of time to run first and drop. The kept times start here.
     dt : float, optional
-        The step: by default 0.01, or 0.001 with noise. It shrinks to fit `duration` exactly.
+        The step: by default 0.01, or 0.001 for Euler-Maruyama. It shrinks to fit `duration`.
     noise : Noise, optional
-        Random kicks, integrated by Euler-Maruyama.
+        Random kicks. The method is then Euler-Maruyama, unless you choose ``"rk4"`` or ``"rk6"``,
+        which take their step between two half kicks and are far more accurate.
     seed : int, optional
         Fixes the noise. It is then that of member 0 in a `sweep` with the same seed.
     method : {"rk4", "rk6", "euler", "adaptive"}, optional

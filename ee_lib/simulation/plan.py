@@ -1,7 +1,7 @@
 """Check the settings that every kind of run shares, and turn them into a `Scheme`."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..kernels.marching import FAR, Scheme
 from ..kernels.methods import METHODS
 from ..kernels.recipes import recipe
 from ..models.definition import Model
-from ..models.noise import Noise
+from ..models.noise import Noise, shares
 
 Settings = dict[str, object]  # what a result records of how it was made
 
@@ -30,11 +30,15 @@ def make_scheme(
     """Return the scheme for a run, and the settings to record with its result."""
     duration = checks.number("duration", duration, low=0, strict=True)
     transient = checks.number("transient", transient, low=0)
-    dt = (0.001 if noise else 0.01) if dt is None else checks.number("dt", dt, low=0, strict=True)
     method = checks.choice("method", method or ("euler" if noise else "rk4"), METHODS)
     _, order, adaptive = METHODS[method]
-    if noise and method != "euler":
-        raise ValueError(f"Noise is integrated by Euler-Maruyama. Leave out method={method!r}.")
+    maruyama = bool(noise) and method == "euler"
+    usual = 0.001 if maruyama else 0.01
+    dt = usual if dt is None else checks.number("dt", dt, low=0, strict=True)
+    if noise and adaptive:
+        raise ValueError(
+            'Noise needs a fixed step. Use method="rk4", or leave out method= for Euler-Maruyama.'
+        )
     if tolerance is not None and not adaptive:
         raise ValueError(
             f'{method} has a fixed step. Leave out tolerance=, or use method="adaptive".'
@@ -50,16 +54,19 @@ def make_scheme(
     h = dt if math.isclose(steps * dt, duration, rel_tol=1e-12) else duration / steps
     skipped = round(transient / h)
 
+    kicked = np.array(shares(noise, model.species) if noise else [0.0] * len(model.species))
+    unruly = bool(noise and model.nonnegative and noise.at_zero == "free")
     scheme = Scheme(
         recipe=recipe(model, method, tolerance, noise, swept),
         h=h,
         transient=skipped,
         steps=steps,
-        floor=np.full(len(model.species), -1e-12 if model.nonnegative and not noise else -FAR),
+        floor=np.where((kicked == 0) & (model.nonnegative and not unruly), -1e-12, -FAR),
         ceiling=np.array([model.blow_up.get(name, FAR) for name in model.species]),
+        shares=kicked,
         declared=np.array([name in model.blow_up for name in model.species]),
         precise=order >= 4 and not adaptive,
-        unruly=bool(noise and model.nonnegative and noise.at_zero == "free"),
+        unruly=unruly,
     )
     settings: Settings = {
         "model": model.name,
@@ -68,14 +75,17 @@ def make_scheme(
         "duration": duration,
         "transient": transient if math.isclose(skipped * h, transient) else skipped * h,
         "dt": h,
-        "method": "euler-maruyama" if noise else method,
+        "method": "euler-maruyama" if maruyama else method,
         "ee_lib_version": __version__,
     }
     if adaptive:
         settings["tolerance"] = tolerance
     if noise:
         settings |= {"noise_kind": noise.kind, "noise_at_zero": noise.at_zero}
-        settings |= {} if "noise" in swept else {"noise_amplitude": noise.amplitude}
+        if isinstance(noise.amplitude, Mapping):  # if they are swept, their ratios still hold
+            settings |= {f"noise_amplitude_{k}": size for k, size in noise.amplitude.items()}
+        elif "noise" not in swept:
+            settings["noise_amplitude"] = noise.amplitude
     return scheme, settings
 
 

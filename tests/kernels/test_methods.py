@@ -21,19 +21,20 @@ def test_a_method_has_its_stated_order_on_plain_numbers(name):
     formulas, order, adaptive = METHODS[name]
 
     def error(h):
-        def f(x, p):
+        def f(t, x, p):
             return p * x * (1 - x)
 
-        y = formulas(f, 0.2, 1.0, h, f(0.2, 1.0))[0] if adaptive else formulas(f, 0.2, 1.0, h)
+        start = 0.0, 0.2, 1.0
+        y = formulas(f, *start, h, f(*start))[0] if adaptive else formulas(f, *start, h)
         return y - 1 / (1 + 4 * math.exp(-h))
 
     assert math.log2(error(0.1) / error(0.05)) == pytest.approx(order + 1, abs=0.3)
 
 
 def test_a_new_method_serves_every_kind_of_run(monkeypatch, linear):
-    def heun(f, x, p, h):
-        k1 = f(x, p)
-        return x + np.sqrt(0.25) * h * (k1 + f(x + h * k1, p))
+    def heun(f, t, x, p, h):
+        k1 = f(t, x, p)
+        return x + np.sqrt(0.25) * h * (k1 + f(t + h, x + h * k1, p))
 
     monkeypatch.setitem(METHODS, "heun", Method(heun, order=2))
     how = {"start": 1, "duration": 1, "transient": 0, "dt": 0.1, "method": "heun"}
@@ -46,7 +47,7 @@ def test_a_new_method_serves_every_kind_of_run(monkeypatch, linear):
 
 
 def test_a_method_that_branches_on_a_value_is_refused(monkeypatch, linear):
-    branching = Method(lambda f, x, p, h: x + h * f(x, p) if x > 0 else x, order=1)
+    branching = Method(lambda f, t, x, p, h: x + h * f(t, x, p) if x > 0 else x, order=1)
     monkeypatch.setitem(METHODS, "branching", branching)
     with pytest.raises(Exception, match="Use where"):
         ee.simulate(linear(), method="branching")

@@ -155,4 +155,4 @@ def test_other_mistakes():
     with pytest.raises(TypeError, match=r"ee\.Noise"):
         ee.simulate(ee.food_chain(), noise=0.1)
     with pytest.raises(ValueError, match="Euler-Maruyama"):
-        ee.simulate(ee.food_chain(), noise=ee.Noise(0.1), method="rk4")
+        ee.simulate(ee.food_chain(), noise=ee.Noise(0.1), method="adaptive")
