@@ -1,4 +1,4 @@
-"""Extreme events: upward crossings of a level."""
+"""Extreme events: crossings of a level, upwards or downwards."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import number
+from ..fading import dies_away
 from .series import as_series, elapsed, is_constant
 
 
@@ -18,9 +19,9 @@ class Events:
     level : float
         The value that the series had to pass.
     times : ndarray
-        When each event crossed the level: the time of its first sample above it.
+        When each event crossed the level: the time of its first sample beyond it.
     peaks : ndarray
-        The largest sample of each event.
+        The largest sample of each event; for minima, the smallest.
     peak_times : ndarray
         When that sample was taken.
     mean, deviation : float
@@ -57,11 +58,15 @@ def find_events(
     n_sigma: float = 7,
     level: float | None = None,
     min_gap: float = 0,
+    *,
+    minima: bool = False,
 ) -> Events:
     """Find where a series crosses a high level from below.
 
     A series that begins above the level has no event for that first excursion, because no
-    crossing was seen. A series that is constant, up to rounding error, has no events.
+    crossing was seen. A series that is constant, up to rounding error, has no events. Nor has one
+    that only dies away, with swings that shrink steadily from its start to under a hundredth,
+    unless you give the `level`.
 
     Parameters
     ----------
@@ -77,6 +82,9 @@ def find_events(
     min_gap : float
         A crossing starts a new event only if more than this time (in days, for dates) has
         passed since the series was last above the level. This is runs declustering.
+    minima : bool
+        Find crashes instead: crossings from above of `level`, or of the mean less `n_sigma`
+        standard deviations.
 
     Returns
     -------
@@ -90,6 +98,8 @@ def find_events(
     array([1, 3, 9])
     >>> find_events(values, level=4, min_gap=3).peaks
     array([7., 9.])
+    >>> find_events([5, 1, 6, 2, 0, 7], level=3, minima=True).peaks
+    array([1., 0.])
     """
     values, times = as_series(values, times)
     n_sigma, min_gap = number("n_sigma", n_sigma, low=0), number("min_gap", min_gap, low=0)
@@ -104,15 +114,18 @@ def find_events(
         duration = float(np.diff(clock) @ (0.5 * seen[:-1] + 0.5 * seen[1:]))
         values, times, clock = values[seen], times[seen], clock[seen]
     mean, deviation = float(values.mean()), float(values.std())
-    level = mean + n_sigma * deviation if level is None else number("level", level)
+    calm = is_constant(mean, deviation) or (level is None and dies_away(values))
+    sign = -1 if minima else 1
+    level = mean + sign * n_sigma * deviation if level is None else number("level", level)
 
-    above = np.flatnonzero(values > (np.inf if is_constant(mean, deviation) else level))
+    beyond = values < level if minima else values > level
+    above = np.flatnonzero(beyond & (not calm))
     starts = np.empty(above.size, dtype=bool)
     starts[:1] = above[:1] > 0
     # The margin stops rounding in the times from deciding a gap of exactly min_gap.
     starts[1:] = (np.diff(above) > 1) & (np.diff(clock[above]) > min_gap * (1 + 1e-9))
     first = np.flatnonzero(starts)
-    tops = above[_highest_of_each(values[above], first)]
+    tops = above[_highest_of_each(sign * values[above], first)]
     return Events(level, times[above[first]], values[tops], times[tops], mean, deviation, duration)
 
 
