@@ -11,10 +11,12 @@ from .. import checks
 from ..kernels.marching import Scheme, Tick
 from ..kernels.records import Found, Integers, Orbits
 from .cores import default_threads
+from .executors import Remote, finished_soon
 from .grid import Grid
 from .progress import Progress
 
 Job = Callable[[Scheme, Orbits, Tick], Found]
+Batch = futures.Future[Found]
 
 _LARGEST_BATCH = 256
 _BATCH_BYTES = 40e6
@@ -45,14 +47,11 @@ def run_batches(
     scheme, (on_divergence, threads, progress, executor) = grid.scheme, crew
     checks.choice("on_divergence rule", on_divergence, ["raise", "mark"])
     threads = default_threads() if threads is None else checks.whole("threads", threads, low=1)
-    if hasattr(executor, "get_executor"):  # a Dask client
-        executor = executor.get_executor(pure=False)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError("executor must be a Dask client or a concurrent.futures executor.")
+    remote = None if executor is None else Remote(executor)
 
     # Several batches for each worker keep them all busy to the end.
     width = scheme.recipe.width
-    share = len(numbers) / (64 if executor else 4 * threads)
+    share = len(numbers) / (64 if remote else 4 * threads)
     size = width * max(1, int(min(_LARGEST_BATCH, share, _BATCH_BYTES / bytes_per_orbit) // width))
     waiting = {first: numbers[first : first + size] for first in range(0, len(numbers), size)}
     work = scheme.transient + scheme.steps
@@ -67,16 +66,15 @@ def run_batches(
 
         return job(scheme, orbits, tick)
 
-    def drain(submit: Callable[[int, Orbits], futures.Future[Found]], limit: int) -> None:
+    def drain(submit: Callable[[int, Orbits], Batch], limit: int, watched: Remote | None) -> None:
         queue = iter(list(waiting))
-        running: dict[futures.Future[Found], int] = {}
+        running: dict[Batch, int] = {}
         finished = (len(numbers) - sum(map(len, waiting.values()))) * work
         try:
             while waiting:
                 for first in itertools.islice(queue, limit - len(running)):
                     running[submit(first, grid.orbits(waiting[first]))] = first
-                # The timeout lets Ctrl-C through on Windows, and moves the bar.
-                ready = futures.wait(running, 0.1, futures.FIRST_COMPLETED).done
+                ready = watched.wait(running) if watched else finished_soon(running)
                 # Failures come last, so that a checkpoint keeps what finished beside them.
                 for future in sorted(ready, key=lambda future: future.exception() is not None):
                     result, first = future.result(), running.pop(future)
@@ -91,15 +89,16 @@ def run_batches(
                 future.cancel()
 
     with Progress(len(numbers) * work, progress) as bar:
-        if executor is not None:
+        if remote and waiting:
             try:
-                drain(lambda _, o: executor.submit(job, scheme, o, _no_tick), _IN_FLIGHT)
+                remote.greet()
+                drain(lambda _, o: remote.submit(job, scheme, o, _no_tick), _IN_FLIGHT, remote)
             except futures.BrokenExecutor:
                 message = "A worker died and broke the executor. The sweep goes on in this process."
                 warnings.warn(message, RuntimeWarning, stacklevel=3)
         with futures.ThreadPoolExecutor(threads) as pool:
             try:
-                drain(lambda i, o: pool.submit(run_here, i, o), 2 * threads)
+                drain(lambda i, o: pool.submit(run_here, i, o), 2 * threads, None)
             finally:
                 stop.set()
 
