@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..kernels.records import Integers
-from .storage import load, save
+from .storage import read, save
 
 _PAUSE = 1.0  # seconds between two writes, at least
 _PAUSE_IF_LOCKED = 30.0
@@ -68,11 +68,13 @@ class Checkpoint:
 
     def _resume(self, path: Path) -> None:
         try:
-            stored = load(path)
+            stored, intact = read(path)
         except ValueError as error:
             raise ValueError(f"Cannot resume from the checkpoint. {error} {_KEEP}") from None
         if "done" not in stored:
             raise ValueError(f"{path} is a saved result, not a checkpoint. {_KEEP}")
+        if not intact:
+            raise ValueError(f"Another program has changed the checkpoint {path}. {_KEEP}")
         if changes := _differences(stored, self.result):
             raise ValueError(
                 f"The checkpoint {path} belongs to another sweep; it has different "

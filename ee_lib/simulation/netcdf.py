@@ -53,11 +53,24 @@ def encode(dataset: xr.Dataset) -> bytes:
 
 
 def decode(data: bytes) -> xr.Dataset | None:
-    """The Dataset in a file's contents, or None if they are damaged or not NetCDF."""
+    """The Dataset in a file's contents, as it is stored, or None if damaged or not NetCDF."""
     end = data.find(_MARK, -_SEAL_SIZE)
     if end < 0:  # written by release 0.1 or by another program, or cut short
         return _parse_apart(data)
     return _parse(data) if data[end:] == _seal(memoryview(data)[:end]) else None
+
+
+def rewritten(data: bytes) -> bool:
+    """Whether another program wrote these contents, which `decode` has read.
+
+    Release 0.1 wrote through h5netcdf, which signs its files. Later ones add the seal, so even if
+    that is damaged, the file runs on past the end that its HDF5 header gives.
+    """
+    if data.startswith(b"CDF"):
+        return True
+    place = {0: 40, 1: 44}.get(data[8], 28)  # by the version of the header
+    end = int.from_bytes(data[place : place + 8], "little")
+    return end == len(data) and b",h5netcdf=" not in data
 
 
 def _seal(data: bytes | memoryview) -> bytes:
@@ -74,8 +87,7 @@ def _parse(data: bytes) -> xr.Dataset:
             name: xr.Variable(v.dimensions, v[...], vars(v), {"dtype": v.dtype})
             for name, v in file.variables.items()
         }
-        stored = xr.Dataset(variables, attrs=vars(file))
-    return xr.decode_cf(stored).load()
+        return xr.Dataset(variables, attrs=vars(file))
 
 
 def _parse_apart(data: bytes) -> xr.Dataset | None:

@@ -1,8 +1,10 @@
 """Save results as NetCDF, and load them again."""
 
+import contextlib
 import hashlib
 import json
 import os
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,8 @@ from ..files import read_bytes, write_bytes
 from . import netcdf
 
 FORMAT_VERSION = 1
+_OF_THE_FILE = ("format_version", "checksum", "boolean_attributes")
+_PACKING = ["scale_factor", "add_offset", "missing_value"]
 
 
 def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
@@ -45,6 +49,7 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
     stored = result.drop_encoding()
     # NetCDF has no true or false, so those attributes are stored as numbers, and listed.
     flags = [name for name, value in result.attrs.items() if isinstance(value, bool | np.bool_)]
+    flags += [name for name in _listed_flags(result) if name not in flags]
     stored.attrs = {k: int(v) if k in flags else v for k, v in result.attrs.items()}
     stored.attrs |= {"format_version": FORMAT_VERSION, "boolean_attributes": json.dumps(flags)}
     stored.attrs["checksum"] = _checksum(result)
@@ -61,7 +66,8 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
     Returns
     -------
     xarray.Dataset
-        As it was saved. A checkpoint also has ``done``, which marks the finished orbits.
+        As it was saved. A checkpoint also has ``done``, which marks the finished orbits. A file
+        that xarray has since sliced or changed comes as it now is.
 
     Raises
     ------
@@ -77,29 +83,86 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
     ...     ee.load(pathlib.Path(folder, "run.nc")).identical(run)
     True
     """
-    damaged = (
-        f"{path} is cut short, damaged, or not a NetCDF file; use another copy or compute it again."
-    )
-    result = netcdf.decode(read_bytes(Path(path)))
-    if result is None:
-        raise ValueError(damaged)
-    attrs = {k: v.item() if isinstance(v, np.generic) else v for k, v in result.attrs.items()}
-    version = attrs.pop("format_version", None)
-    if not isinstance(version, int):
+    return read(Path(path))[0]
+
+
+def read(path: Path) -> tuple[xr.Dataset, bool]:
+    """The result in a file, and whether its numbers are still those that `save` wrote."""
+    data = read_bytes(path)
+    stored = netcdf.decode(data)
+    if stored is None:
+        raise ValueError(
+            f"{path} is cut short, damaged, or not a NetCDF file; use another copy or compute it "
+            "again."
+        )
+    version = stored.attrs.get("format_version")
+    if not isinstance(version, int | np.integer):
         raise ValueError(f"{path} was not written by ee.save; open it with xarray.open_dataset.")
     if version > FORMAT_VERSION:
         raise ValueError(
             f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
             "Install a later release of ee_lib."
         )
-    if attrs.pop("checksum", None) != _checksum(result):
-        raise ValueError(damaged)
+    for result in _readings(stored):
+        if _checksum(result) == stored.attrs.get("checksum"):
+            return _restore(result), True
+    if netcdf.rewritten(data):
+        for result in _readings(stored, unpack=True):
+            return _restore(result), False
+    raise ValueError(
+        f"{path} does not hold the numbers that were saved. If you changed it with another "
+        "program, open it with xarray.load_dataset and write it with ee.save. If not, it is cut "
+        "short, damaged or overwritten; use another copy or compute it again."
+    )
+
+
+def _readings(stored: xr.Dataset, *, unpack: bool = False) -> Iterator[xr.Dataset]:
+    """The ways to read a file, likeliest first. The checksum tells which of them was saved.
+
+    NetCDF keeps a date as a number with units, and a user's own numbers may have units too.
+    """
+    for dates in (_dates(stored), set(), set(stored.variables)):
+        with contextlib.suppress(ValueError):  # units that only look like a date's
+            yield _decode(stored, dates, unpack=unpack)
+
+
+def _dates(stored: xr.Dataset) -> set[Hashable]:
+    """The variables that bear xarray's own marks of a date or a span of time."""
+    return {
+        name
+        for name, variable in stored.variables.items()
+        if "calendar" in variable.attrs or "timedelta" in str(variable.attrs.get("dtype"))
+    }
+
+
+def _decode(stored: xr.Dataset, dates: set[Hashable], *, unpack: bool) -> xr.Dataset:
+    """Undo what xarray does in writing. `save` packs no numbers, but another program may have."""
+    result = stored.copy()
+    hidden = {}  # the user's attributes, on which xarray would act
+    for name, variable in result.variables.items():
+        own = ["units"] * (name not in dates) + _PACKING * (not unpack)
+        hidden[name] = {key: variable.attrs.pop(key) for key in own if key in variable.attrs}
+    result = xr.decode_cf(result, decode_timedelta=True).load()
+    for name, variable in result.variables.items():
+        variable.attrs |= hidden[name]
+    return result
+
+
+def _restore(result: xr.Dataset) -> xr.Dataset:
+    """Give the settings their own types again, and drop those that belong to the file."""
+    attrs = {k: v.item() if isinstance(v, np.generic) else v for k, v in result.attrs.items()}
     if "start" in attrs:  # NetCDF turns an array of one number into that number
         attrs["start"] = np.atleast_1d(attrs["start"])
-    flags = json.loads(attrs.pop("boolean_attributes", "[]"))
+    attrs |= {name: bool(attrs[name]) for name in _listed_flags(result)}
     result = result.drop_encoding()
-    result.attrs = {k: bool(v) if k in flags else v for k, v in attrs.items()}
+    result.attrs = {k: v for k, v in attrs.items() if k not in _OF_THE_FILE}
     return result
+
+
+def _listed_flags(result: xr.Dataset) -> list[str]:
+    """The attributes that mean true or false, in a file or in what xarray read from one."""
+    listed = json.loads(result.attrs.get("boolean_attributes", "[]"))
+    return [name for name in listed if name in result.attrs]
 
 
 def _checksum(result: xr.Dataset) -> str:
