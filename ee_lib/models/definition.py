@@ -6,14 +6,17 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, overload
+from typing import overload
 
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
-from .tracing import TIME, Formulas, Traced, trace
+from . import parameters
+from .agreement import Arrange, Floats, read_equations
+from .calculus import differentiate
+from .tracing import TIME, Formulas
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -29,9 +32,10 @@ class Model:
     species : tuple of str
         The variables, in order.
     parameters : mapping
-        The value of each parameter. A pair such as ``theta`` appears as ``theta_1``, ``theta_2``.
+        The value of each parameter. A pair such as ``theta`` appears as ``theta_1``, ``theta_2``,
+        and a matrix ``A`` as ``A_1_1``, ``A_1_2`` and so on.
     equations : tuple of SymPy expressions
-        The rate of change of each species, in `state_symbols` and `parameter_symbols`.
+        The rate of change of each species, in `state_symbols`, `parameter_symbols` and the time.
     nonnegative, start_box, blow_up, averages
         As declared through `model`.
 
@@ -75,7 +79,7 @@ class Model:
         """Whether the equations depend on the time."""
         return any(equation.has(TIME) for equation in self.equations)
 
-    def with_parameters(self, **changes: Any) -> "Model":
+    def with_parameters(self, **changes: ArrayLike) -> "Model":
         """Return a copy with some parameters changed.
 
         Examples
@@ -88,12 +92,7 @@ class Model:
         # Names that set both patches go first, so that theta_2 can override theta.
         for name, value in sorted(changes.items(), key=lambda change: change[0] in values):
             group = self._groups[checks.choice(f"{self.name} parameter", name, self._groups)]
-            items = list(value) if len(group) > 1 and np.ndim(value) else [value] * len(group)
-            if len(items) != len(group):
-                raise ValueError(
-                    f"{name} has length {len(items)}. Give one number for all, or "
-                    f"{'a pair: ' * (len(group) == 2)}{len(group)} numbers, one for each."
-                )
+            items = parameters.spread(name, value, group)
             for key, item in zip(group, items, strict=True):
                 values[key] = checks.number(name, item, low=self._lowest_parameter)
         return dataclasses.replace(self, _values=values)
@@ -148,12 +147,6 @@ def _symbol(name: str) -> sp.Symbol:
     return sp.Symbol(name, real=True)
 
 
-def differentiate(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """Differentiate, taking the slope of a jump (in `sign` or `floor`, say) as zero."""
-    jump = sp.DiracDelta | sp.Derivative
-    return sp.diff(formula, symbol).replace(lambda e: isinstance(e, jump), lambda e: sp.S.Zero)
-
-
 @functools.cache
 def _numeric(
     equations: tuple[sp.Expr, ...], species: tuple[str, ...], names: tuple[str, ...], jacobian: bool
@@ -162,7 +155,7 @@ def _numeric(
     return sp.lambdify([TIME, *map(_symbol, species + names)], rows, "math", dummify=True)
 
 
-def _read_signature(function: Formulas) -> tuple[tuple[str, ...], dict[str, Any]]:
+def _read_signature(function: Formulas) -> tuple[tuple[str, ...], dict[str, ArrayLike]]:
     """Split the arguments into species and parameters."""
     species, defaults = [], {}
     for name, argument in inspect.signature(function).parameters.items():
@@ -207,9 +200,11 @@ def model(
 ) -> Callable[..., Model] | Callable[[Formulas], Callable[..., Model]]:
     """Turn a function that returns rates of change into a maker of models.
 
-    The function's plain arguments are the species. Those with defaults are the parameters; a
-    default that is a tuple makes one parameter for each item. It may use arithmetic, ``if``,
-    helper functions, and the usual functions of `math` or NumPy.
+    The function's plain arguments are the species, after the time ``t`` if it needs that. Time is
+    0 at the start of the transient. Arguments with defaults are the parameters; a default that is
+    a tuple, an array or a matrix makes one parameter for each item. The function may use
+    arithmetic, ``if``, helper functions, and the usual functions of `math` or NumPy. The equations
+    that are read from it are checked against the function itself.
 
     Parameters
     ----------
@@ -224,7 +219,8 @@ def model(
     blow_up : mapping, optional
         An orbit ends when one of these species passes its limit. Any other must stay within ±1e30.
     averages : mapping, optional
-        Named functions of the species, whose time averages `sweep` reports.
+        Named functions of the species (after ``t``, if need be), whose time averages `sweep`
+        reports.
 
     Returns
     -------
@@ -239,15 +235,17 @@ def model(
     ...     return r * x * (1 - x)
     >>> logistic(r=2).rhs([0.5])
     array([0.5])
+    >>> @ee.model
+    ... def restocked(t, x, *, rate=2.0):
+    ...     return rate * (t % 1 < 0.25) - x
+    >>> restocked().rhs([0.5], t=3.1)
+    array([1.5])
     """
 
     def decorate(function: Formulas) -> Callable[..., Model]:
         arguments, defaults = _read_signature(function)
         species = tuple(name for name in arguments if name != "t")
-        groups = {
-            name: tuple(f"{name}_{i + 1}" for i in range(len(value))) if np.ndim(value) else (name,)
-            for name, value in defaults.items()
-        }
+        groups = {name: parameters.keys(name, value) for name, value in defaults.items()}
         names = [key for group in groups.values() for key in group]
         if len({*species, *names}) < len(species) + len(names):
             raise ValueError(f"Two of these share a name; rename one: {[*species, *names]}.")
@@ -257,31 +255,38 @@ def model(
         }
         box = None if start_box is None else _read_box(start_box, species, nonnegative)
 
+        blank = Model(
+            name=function.__name__,
+            species=species,
+            _values=dict.fromkeys(names, math.nan),
+            _defaults={},
+            _groups=groups | {name: (name,) for name in names},
+            equations=(),
+            nonnegative=nonnegative,
+            start_box=box,
+            blow_up=limits,
+            averages={},
+            _lowest_parameter=0.0 if nonnegative_parameters else -math.inf,
+        )
+        arrange = _arranger([TIME] * ("t" in arguments) + [*blank.state_symbols], defaults)
+
         @functools.wraps(function)
         def make(*args: object, **values: ArrayLike) -> Model:
             if args:
                 example = f"{function.__name__}({next(iter(defaults), 'name')}=...)"
                 raise TypeError(f"Give parameters by name, as in {example}.")
-            # Traced at each call, so that a helper redefined in a notebook takes effect.
-            state = [Traced(_symbol(name)) for name in species]
-            time = [Traced(TIME)] * ("t" in arguments)
-            symbols = {name: [Traced(_symbol(key)) for key in groups[name]] for name in groups}
-            keywords = {k: tuple(s) if np.ndim(defaults[k]) else s[0] for k, s in symbols.items()}
-            blank = Model(
-                name=function.__name__,
-                species=species,
-                _values=dict.fromkeys(names, math.nan),
-                _defaults={},
-                _groups=groups | {name: (name,) for name in names},
-                equations=_formulas(function, time + state, keywords, len(species)),
-                nonnegative=nonnegative,
-                start_box=box,
-                blow_up=limits,
-                averages={k: _formulas(f, state, {}, 1)[0] for k, f in (averages or {}).items()},
-                _lowest_parameter=0.0 if nonnegative_parameters else -math.inf,
-            )
             usual = blank.with_parameters(**defaults)
-            return dataclasses.replace(usual, _defaults=usual._values).with_parameters(**values)
+            chosen = dataclasses.replace(usual, _defaults=usual._values).with_parameters(**values)
+            # Traced at each call, so that a helper redefined in a notebook takes effect.
+            points = _trial_points(chosen)
+            return dataclasses.replace(
+                chosen,
+                equations=read_equations(function, arrange, points, len(species)),
+                averages={
+                    name: _read_average(average, chosen.state_symbols, points)
+                    for name, average in (averages or {}).items()
+                },
+            )
 
         by_name = inspect.Parameter.KEYWORD_ONLY
         shown = [inspect.Parameter(k, by_name, default=v) for k, v in defaults.items()]
@@ -291,22 +296,49 @@ def model(
     return decorate if function is None else decorate(function)
 
 
-def _formulas(
-    function: Formulas, state: list[Traced], keywords: Mapping[str, object], count: int
-) -> tuple[sp.Expr, ...]:
-    try:
-        formulas = trace(function, *state, **keywords)
-    except (TypeError, sp.SympifyError) as error:
-        raise TypeError(
-            f"Cannot read {function.__name__} as equations: {error}. Use arithmetic, `if`, and "
-            "NumPy functions such as np.exp, np.sin, np.maximum and np.where."
-        ) from error
-    if len(formulas) != count:
-        raise ValueError(
-            f"{function.__name__} returns {len(formulas)} values but should return {count}: "
-            "a model gives one rate of change for each species."
-        )
-    return formulas
+def quantity(model: Model, function: Formulas) -> sp.Expr:
+    """The formula of a function whose arguments are named after species, parameters or the time."""
+    known = {"t": TIME} | {s.name: s for s in model.state_symbols + model.parameter_symbols}
+    arguments = inspect.signature(function).parameters.values()
+    if any(argument.kind is argument.VAR_POSITIONAL for argument in arguments):
+        symbols = list(model.state_symbols)
+    else:
+        needed = [argument.name for argument in arguments if argument.default is argument.empty]
+        symbols = [known[checks.choice("species", name, known)] for name in needed]
+    return read_equations(function, _arranger(symbols), _trial_points(model), 1)[0]
+
+
+def _read_average(
+    function: Formulas, state: tuple[sp.Symbol, ...], points: Mapping[sp.Symbol, Floats]
+) -> sp.Expr:
+    """Like the model, it takes every species in order, perhaps after the time."""
+    arguments = [*inspect.signature(function).parameters] if inspect.isfunction(function) else []
+    timed = arguments[:1] == ["t"] and len(arguments) > len(state)
+    return read_equations(function, _arranger([TIME] * timed + [*state]), points, 1)[0]
+
+
+def _arranger(symbols: Sequence[sp.Symbol], defaults: Mapping[str, ArrayLike] = {}) -> Arrange:
+    """Pass `symbols` by position, and each parameter by name, in the form of its default."""
+    groups = {k: [*map(_symbol, parameters.keys(k, default))] for k, default in defaults.items()}
+    return lambda values: (
+        [values[symbol] for symbol in symbols],
+        {k: parameters.like(defaults[k], map(values.get, group)) for k, group in groups.items()},
+    )
+
+
+def _trial_points(model: Model) -> dict[sp.Symbol, Floats]:
+    """States of many sizes. Half have the model's parameters, and half those a sweep might try."""
+    random, count = np.random.default_rng(0), 24
+    points = {TIME: 10 ** random.uniform(-1, 3, count)}
+    for symbol in model.state_symbols:
+        signs = random.choice([1] if model.nonnegative else [1, 1, -1], count)
+        points[symbol] = signs * 10 ** random.uniform(-2, np.linspace(0, 4, count))
+        if model.start_box:
+            points[symbol][::3] = random.uniform(*model.start_box[symbol.name], count // 3)
+    for symbol, value in zip(model.parameter_symbols, model.parameters.values(), strict=True):
+        points[symbol] = np.full(count, value)
+        points[symbol][1::2] = (value or 0.5) * random.uniform(0.5, 2, count // 2)
+    return points
 
 
 def _read_box(

@@ -4,18 +4,22 @@ The function is handed `Traced` values in place of numbers. They do arithmetic l
 remember the formula instead of working it out.
 """
 
-import math
-import operator
+import copy
+import functools
 import types
-from collections.abc import Callable, Sequence
-from contextvars import ContextVar
-from typing import Any
+from collections.abc import Callable
+from typing import TypeGuard, cast
 
 import numpy as np
 import sympy as sp
 
+from .calculus import real
+from .traced import Traced, TracedArray, Undecided, answers, apply, as_number
+
 Formulas = Callable[..., object]  # a user's function: each has its own species and parameters
 _MAX_BRANCHES = 8
+_BLANKS = ("zeros", "ones", "empty", "full", "zeros_like", "ones_like", "empty_like", "full_like")
+_ARRAY_MAKERS = [getattr(np, name) for name in (*_BLANKS, "eye", "array", "asarray")]
 
 
 class _Time(sp.Symbol):
@@ -24,167 +28,114 @@ class _Time(sp.Symbol):
 
 TIME = _Time("t", real=True)
 
-_ARITHMETIC = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "truediv": operator.truediv,
-    "pow": operator.pow,
-    "and": sp.And,
-    "or": sp.Or,
-}
-_UNARY = {"neg": operator.neg, "abs": sp.Abs}
-_COMPARISONS = {"lt": sp.Lt, "le": sp.Le, "gt": sp.Gt, "ge": sp.Ge, "eq": sp.Eq, "ne": sp.Ne}
 
-# Keyed by the names that `math` and NumPy use.
-_FUNCTIONS: dict[str, Callable[..., sp.Basic]] = {
-    **{n: getattr(sp, n) for n in ("exp", "log", "sqrt", "sign", "floor", "erf")},
-    **{n: getattr(sp, n) for n in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{a + n: getattr(sp, "a" + n) for a in ("a", "arc") for n in ("sin", "cos", "tan", "tan2")},
-    "expm1": lambda x: sp.exp(x) - 1,
-    "log1p": lambda x: sp.log(1 + x),
-    "log2": lambda x: sp.log(x) / math.log(2),
-    "log10": lambda x: sp.log(x) / math.log(10),
-    "hypot": lambda x, y: sp.sqrt(x**2 + y**2),
-    "square": lambda x: x**2,
-    "fabs": sp.Abs,
-    "absolute": sp.Abs,
-    "maximum": sp.Max,
-    "minimum": sp.Min,
-    "clip": lambda x, low, high: sp.Min(sp.Max(x, low), high),
-    "where": lambda test, yes, no: sp.Piecewise((yes, test), (no, True)),
-    "negative": operator.neg,
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "power": operator.pow,
-    "pow": operator.pow,
-    "less": sp.Lt,
-    "less_equal": sp.Le,
-    "greater": sp.Gt,
-    "greater_equal": sp.Ge,
-}
-
-# The answers given so far to the function's `if` tests, on the path being traced.
-_answers: ContextVar[dict[sp.Basic, bool]] = ContextVar("answers")
-
-
-class _Undecided(BaseException):
-    """The function reached an `if` whose answer depends on a symbol."""
-
-
-class Traced:
-    """A number that remembers the formula which made it."""
-
-    def __init__(self, formula: sp.Basic) -> None:
-        self.formula = formula
-
-    def _sympy_(self) -> sp.Basic:
-        return self.formula
-
-    def __pos__(self) -> "Traced":
-        return self
-
-    def __bool__(self) -> bool:
-        test = sp.Ne(self.formula, 0) if isinstance(self.formula, sp.Expr) else self.formula
-        if test in (sp.true, sp.false):
-            return bool(test)
-        if test not in _answers.get():
-            raise _Undecided(test)
-        return _answers.get()[test]
-
-    def __float__(self) -> float:
-        raise TypeError("it needs the value of a species or parameter as a plain number")
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: object) -> object:
-        return _apply(ufunc.__name__, args)
-
-    def __array_function__(
-        self, func: Callable[..., object], kinds: object, args: Sequence[object], keywords: object
-    ) -> object:
-        return _apply(func.__name__, args)
-
-
-def _formula(value: object) -> sp.Basic:
-    return sp.sympify(value, strict=True)
-
-
-def _lift(function: Callable[..., sp.Basic]) -> Callable[[*tuple[object, ...]], object]:
-    """Make a SymPy function act on traced values, and on arrays of them."""
-
-    def lifted(*args: object) -> object:
-        if any(isinstance(arg, np.ndarray) and arg.ndim for arg in args):
-            arrays = [np.asarray(arg, dtype=object) for arg in args]
-            return np.frompyfunc(lifted, len(args), 1)(*arrays)
-        return Traced(function(*map(_formula, args)))
-
-    return lifted
-
-
-def _apply(name: str, args: Sequence[object]) -> object:
-    if name not in _FUNCTIONS:
-        raise TypeError(f"the function {name} is not supported")
-    return _lift(_FUNCTIONS[name])(*args)
-
-
-for _name, _operation in (_ARITHMETIC | _UNARY | _COMPARISONS).items():
-    setattr(Traced, f"__{_name}__", _lift(_operation))
-for _name, _operation in _ARITHMETIC.items():
-    setattr(Traced, f"__r{_name}__", _lift(lambda a, b, op=_operation: op(b, a)))
-for _name, _operation in _FUNCTIONS.items():  # NumPy calls x.exp() on each item of an array
-    setattr(Traced, _name, _lift(_operation))
-
-
-def _adapt(value: Any) -> Any:
-    """Swap `math` for a version that takes traced values, wherever a function can reach it."""
-    if value is math:
-        return types.SimpleNamespace(**{k: _adapt(v) for k, v in vars(math).items()})
-    if isinstance(value, types.BuiltinFunctionType) and value.__module__ == "math":
-        return lambda *args: (
-            _apply(value.__name__, args) if Traced in map(type, args) else value(*args)
-        )
-    value = getattr(value, "py_func", value)  # a helper compiled by numba
-    if not isinstance(value, types.FunctionType) or str(value.__module__).startswith("sympy"):
-        return value
-
-    def adapted(*args: object, **keywords: object) -> object:
-        cells = tuple(types.CellType(_adapt(c.cell_contents)) for c in value.__closure__ or ())
-        scope = dict(value.__globals__)
-        scope.update({name: _adapt(scope[name]) for name in _names(value.__code__) & set(scope)})
-        copy = types.FunctionType(value.__code__, scope, None, value.__defaults__, cells)
-        copy.__kwdefaults__ = value.__kwdefaults__
-        return copy(*args, **keywords)
-
-    return adapted
-
-
-def _names(code: types.CodeType) -> set[str]:
-    inner = [_names(const) for const in code.co_consts if isinstance(const, types.CodeType)]
-    return set(code.co_names).union(*inner)
-
-
-def trace(function: Formulas, *args: Traced, **keywords: object) -> tuple[sp.Expr, ...]:
+def trace(function: Formulas, /, *args: Traced, **keywords: object) -> tuple[sp.Expr, ...]:
     """Return a formula for each value that `function` returns.
 
     At an ``if``, both ways are followed, and the two results are joined in a `sympy.Piecewise`.
     """
 
-    def follow(answers: dict[sp.Basic, bool]) -> tuple[sp.Expr, ...]:
-        _answers.set(answers)
+    def follow(given: dict[sp.Basic, bool], deep: bool) -> tuple[sp.Expr, ...]:
+        answers.set(given)
+        # Each path gets its own arrays, which the function may change in place.
+        fresh = {name: _adapt(value, deep) for name, value in copy.deepcopy(keywords).items()}
         try:
-            result = _adapt(function)(*args, **keywords)
-        except _Undecided as fork:
-            if len(answers) == _MAX_BRANCHES:
-                raise TypeError("it branches too often; use np.where or np.maximum") from None
+            result = cast(Formulas, _adapt(function, deep))(*args, **fresh)
+        except Undecided as fork:
+            if len(given) == _MAX_BRANCHES:
+                error = TypeError("it branches too often; use np.where or np.maximum")
+                raise error.with_traceback(fork.__traceback__) from None
             test = fork.args[0]
-            pairs = zip(
-                follow(answers | {test: True}), follow(answers | {test: False}), strict=True
-            )
-            return tuple(sp.Piecewise((yes, test), (no, True)) for yes, no in pairs)
-        if result is None:
-            raise TypeError("it returns nothing")
-        several = isinstance(result, tuple | list | np.ndarray)
-        return tuple(map(_formula, result if several else [result]))
+            ways = (follow(given | {test: answer}, deep) for answer in (True, False))
+            return tuple(sp.Piecewise((a, test), (b, True)) for a, b in zip(*ways, strict=True))
+        return tuple(real(as_number(value)) for value in returned(result))
 
-    return follow({})
+    # NumPy's own arrays go first. Ours can spell the same equations differently, and a checkpoint
+    # of an earlier release holds its equations as text.
+    try:
+        return follow({}, deep=False)
+    except (TypeError, ValueError, AttributeError):
+        return follow({}, deep=True)
+
+
+def returned(result: object) -> list[object]:
+    """The values that a function gave back, whether one or several."""
+    if result is None:
+        raise TypeError("it returns nothing")
+    if isinstance(result, np.ndarray):
+        return list(np.atleast_1d(np.asarray(result)))
+    return list(result) if isinstance(result, tuple | list) else [result]
+
+
+class _Module:
+    """Stands in for a module, and adapts whatever is taken from it."""
+
+    def __init__(self, module: types.ModuleType, deep: bool) -> None:
+        self._module, self._deep = module, deep
+
+    def __getattr__(self, name: str) -> object:
+        return _adapt(getattr(self._module, name), self._deep)
+
+
+def _adapt(value: object, deep: bool) -> object:
+    """Swap `math` for a version that takes traced values, wherever a function can reach it.
+
+    If `deep`, also look inside other modules, and have NumPy make arrays that can hold them.
+    """
+    if isinstance(value, types.ModuleType):
+        return _Module(value, deep) if deep or value.__name__ == "math" else value
+    if isinstance(value, types.BuiltinFunctionType) and value.__module__ == "math":
+        return functools.partial(_math, value)
+    if deep and isinstance(value, np.ndarray) and value.dtype == object:
+        return value.view(TracedArray)
+    if deep and callable(value) and any(value is maker for maker in _ARRAY_MAKERS):
+        return functools.partial(_array, value)
+    value = getattr(value, "py_func", value)  # a helper compiled by numba
+    if not is_helper(value):
+        return value
+
+    def adapted(*args: object, **keywords: object) -> object:
+        cells = [types.CellType(_adapt(c.cell_contents, deep)) for c in value.__closure__ or ()]
+        scope = dict(value.__globals__)
+        scope.update({k: _adapt(scope[k], deep) for k in names(value.__code__) & set(scope)})
+        twin = types.FunctionType(value.__code__, scope, None, value.__defaults__, tuple(cells))
+        twin.__kwdefaults__ = value.__kwdefaults__
+        return twin(*args, **keywords)
+
+    return adapted
+
+
+def is_helper(value: object) -> TypeGuard[types.FunctionType]:
+    """Whether this is a Python function that a reader may have written."""
+    library = str(getattr(value, "__module__", "")).partition(".")[0] in ("sympy", "numpy", "scipy")
+    return isinstance(value, types.FunctionType) and not library
+
+
+def names(code: types.CodeType) -> set[str]:
+    """The globals and attributes that some code mentions."""
+    inner = [names(const) for const in code.co_consts if isinstance(const, types.CodeType)]
+    return set(code.co_names).union(*inner)
+
+
+def _math(function: Callable[..., object], *args: object, **keywords: object) -> object:
+    if Traced not in map(type, args):
+        return function(*args, **keywords)
+    if function.__name__ == "remainder":  # not NumPy's function of that name
+        raise TypeError("the function math.remainder is not supported")
+    return apply(function.__name__, *args, **keywords)
+
+
+def _array(maker: Callable[..., np.ndarray], *args: object, **keywords: object) -> np.ndarray:
+    """Make an array that can hold traced values, where NumPy would make one of floats."""
+    floats = (float, np.float64)
+    given = [arg for arg in args if not any(arg is kind for kind in floats)]
+    as_floats = len(given) < len(args) or keywords.get("dtype") in floats
+    if as_floats:
+        keywords.pop("dtype", None)
+    array = maker(*given, **keywords)
+    if maker in (np.empty, np.empty_like) and array.dtype.kind in "fO":
+        array[...] = np.nan  # so that an entry that is never filled gives itself away
+    to_fill = maker not in (np.array, np.asarray) and (as_floats or array.dtype.kind == "f")
+    if array.dtype == object or to_fill:
+        return array.astype(object, copy=False).view(TracedArray)
+    return array.astype(float) if as_floats else array
