@@ -1,13 +1,17 @@
 """The states at which nothing changes, and whether they are stable."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import optimize
 
 from ..models.definition import Model, check_model
 from ..simulation.starts import read_starts
+from .roots import Floats, Roots, Search
+
+_ROUNDS = 6
+_TOO_MANY = 1100  # ten species can have 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +36,25 @@ class Equilibrium:
 def equilibria(model: Model, guesses: ArrayLike | None = None) -> list[Equilibrium]:
     """Search for a model's equilibria, and find their stability.
 
-    A root finder is started from many guesses, so an equilibrium far from all of them can be
-    missed. For a model of densities, those with a negative one are left out.
+    A root finder is started from thousands of guesses, of every size that the model's numbers
+    suggest and with species absent, until more guesses find nothing new. That is a search, not a
+    proof. For a model of densities, equilibria with a negative one are left out.
 
     Parameters
     ----------
     model : Model
     guesses : array_like, optional
-        A row for each state to start from. By default 300, with values from 0.001 to 1000, or 0.
+        A row for each state to start from, in place of the search.
 
     Returns
     -------
     list of Equilibrium
         Each with ``state``, ``eigenvalues`` and ``stable``, in order of the first species.
+
+    Warns
+    -----
+    UserWarning
+        If the search keeps finding more, or if the equations have no slope at an equilibrium.
 
     Examples
     --------
@@ -56,38 +66,74 @@ def equilibria(model: Model, guesses: ArrayLike | None = None) -> list[Equilibri
     [79.914, 9.991, 6.998] False
     """
     check_model(model)
-    found: list[NDArray[np.float64]] = []
-    for guess in _scatter(model) if guesses is None else read_starts(model, guesses):
-        state = _solve(model, guess)
-        if state is not None and not any(
-            np.allclose(state, s, rtol=1e-5, atol=1e-8) for s in found
-        ):
-            found.append(state)
-    points = []
-    for state in sorted(found, key=lambda state: tuple(state.round(8))):
-        eigenvalues = np.sort_complex(np.linalg.eigvals(model.jacobian(state)))[::-1]
-        # A centre's real parts are zero up to rounding, and it is not stable in this sense.
-        stable = eigenvalues[0].real < -1e-9 * max(1.0, abs(eigenvalues).max())
-        points.append(Equilibrium(state, eigenvalues.astype(complex), bool(stable)))
+    search = Search(model)
+    roots = _find_all(search) if guesses is None else search.near(read_starts(model, guesses))
+    # Rounded, so that a tie in one species is settled by the next.
+    order = sorted(range(len(roots.states)), key=lambda i: [*map(_rounded, roots.states[i])])
+    points, rough = [], []
+    for state, doubt in zip(roots.states[order], roots.doubts[order], strict=True):
+        slopes, smooth = search.linearise(state, doubt)
+        eigenvalues, *nearby = np.sort_complex(np.linalg.eigvals(slopes))[:, ::-1]
+        # At a centre or a fold a real part is zero but for rounding, and that is not stable.
+        wobble = max(abs(other[0].real - eigenvalues[0].real) for other in nearby)
+        stable = eigenvalues[0].real < -2 * wobble - 1e-13 * abs(eigenvalues).max()
+        points.append(Equilibrium(state, eigenvalues, bool(stable)))
+        rough += [] if smooth else [state.tolist()]
+    if rough:
+        warnings.warn(
+            f"The equations have no finite slope at the equilibrium {rough[0]}, so its eigenvalues "
+            "are those of a state just beside it, and may not settle whether it is stable. "
+            "Simulate from a few starts near it to see.",
+            stacklevel=2,
+        )
     return points
 
 
-def _scatter(model: Model) -> NDArray[np.float64]:
-    random, shape = np.random.default_rng(0), (300, len(model.species))
+def _rounded(value: float) -> float:
+    return float(f"{value:.8g}")
+
+
+def _find_all(search: Search) -> Roots:
+    """Search in rounds, until one of them finds nothing new."""
+    random = np.random.default_rng(0)
+    found = search.near(_everyday_guesses(search.model, random))
+    for number in range(_ROUNDS):
+        known = len(found.states)
+        found = found.including(search.far(_wide_guesses(search, found.states, random)))
+        if number and len(found.states) == known:
+            return found
+        if len(found.states) > _TOO_MANY:
+            break
+    warnings.warn(
+        f"These {len(found.states)} equilibria are not all: the search kept finding more. They may "
+        "fill a line, as when a total is conserved; if so, write one species as that total less "
+        "the others. Or give guesses= near those that you want.",
+        stacklevel=3,
+    )
+    return found
+
+
+def _everyday_guesses(model: Model, random: np.random.Generator) -> Floats:
+    shape = (300, len(model.species))
     signs = random.choice([0, 1, 1, 1, 1] if model.nonnegative else [0, 1, 1, -1, -1], shape)
     return np.vstack([np.zeros(shape[1]), signs * 10 ** random.uniform(-3, 3, shape)])
 
 
-def _solve(model: Model, guess: NDArray[np.float64]) -> NDArray[np.float64] | None:
-    """Return the equilibrium that `guess` leads to, if any."""
-    try:
-        with np.errstate(all="ignore"):
-            state = optimize.root(model.rhs, guess, jac=model.jacobian, tol=1e-13).x
-            state = np.where(abs(state) < 1e-12, 0.0, state)
-            # A rate is zero if it is tiny beside the terms that cancel in it.
-            scale = abs(model.jacobian(state)) @ abs(state)
-            balanced = (abs(model.rhs(state)) <= 1e-10 * scale + 1e-20).all()
-    except (ArithmeticError, ValueError, TypeError):  # the search left the equations' domain
-        return None
-    admissible = np.isfinite(scale).all() and not (model.nonnegative and (state < 0).any())
-    return state if balanced and admissible else None
+def _wide_guesses(search: Search, found: Floats, random: np.random.Generator) -> Floats:
+    """Sizes are products and ratios of the model's numbers, or are near those found so far."""
+    model = search.model
+    count, species = shape = (1500, len(model.species))
+    powers = random.choice(np.log10(search.numbers), (3, *shape))
+    powers = (powers * random.choice([-1, 0, 1], powers.shape)).sum(axis=0)
+    powers[::2] = powers[::2, :1]  # species often share their units
+    guesses = 10 ** (np.clip(powers, -30, 30) + random.normal(0, 0.7, shape))
+    if not model.nonnegative:
+        guesses *= random.choice([1, 1, -1], shape)
+    if model.start_box:
+        low, high = np.transpose([*model.start_box.values()])
+        guesses[::5] = random.uniform(low, high, shape)[::5]
+    if len(found):
+        mixed = found[random.integers(len(found), size=shape), np.arange(species)]
+        borrowed = (mixed != 0) & (np.arange(count) % 3 == 0)[:, None]
+        guesses = np.where(borrowed, mixed * 10 ** random.normal(0, 0.3, shape), guesses)
+    return np.where(random.random(shape) < random.uniform(-0.2, 0.8, (count, 1)), 0.0, guesses)
