@@ -8,6 +8,7 @@ import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import sys
 import threading
 from collections.abc import Callable
@@ -18,6 +19,8 @@ from typing import Concatenate
 import platformdirs
 import sympy as sp
 from numba import njit
+from numba.core import caching, serialize
+from numba.core.base import BaseContext
 
 from ..files import write_text
 from .inlining import P, inline
@@ -30,6 +33,38 @@ def kernel(orbits, span, first, second):
         loop(read(orbits, span, lane), first, second)
 """
 _lock = threading.Lock()
+
+
+class _Sealed(caching.CompileResultCacheImpl):
+    """Machine code is stored with a checksum. Damaged, it might crash, or run and be wrong."""
+
+    def reduce(self, compiled: object) -> tuple[bytes, bytes]:
+        data = serialize.dumps(super().reduce(compiled))
+        return hashlib.sha256(data).digest(), data
+
+    def rebuild(self, target: BaseContext, stored: tuple[bytes, bytes]) -> object:
+        checksum, data = stored
+        if hashlib.sha256(data).digest() != checksum:
+            raise ValueError("The stored kernel is damaged.")
+        return super().rebuild(target, pickle.loads(data))
+
+
+class _Cache(caching.FunctionCache):
+    """What cannot be read is compiled and stored again. A full disk only costs time."""
+
+    _impl_class = _Sealed
+
+    def load_overload(self, signature: object, target: BaseContext) -> object:
+        try:
+            return super().load_overload(signature, target)
+        except Exception:  # a damaged pickle can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: object, compiled: object) -> None:
+        with contextlib.suppress(Exception):  # it reads the index first, which may still be damaged
+            super().save_overload(signature, compiled)
 
 
 def kernel(
@@ -52,7 +87,10 @@ def _build(recipe: Recipe, loop: Callable[..., None]) -> Callable[..., None]:
 
     def build(filename: str, *, cache: bool) -> Callable[..., None]:
         exec(compile(_SOURCE, filename, "exec"), vars(module))
-        return njit(cache=cache, nogil=True, no_cfunc_wrapper=True)(module.kernel)  # type: ignore[call-overload]
+        compiled = njit(nogil=True, no_cfunc_wrapper=True)(module.kernel)  # type: ignore[call-overload]
+        if cache:
+            compiled._cache = _Cache(module.kernel)
+        return compiled
 
     try:
         folder = os.environ.get("EE_LIB_CACHE") or platformdirs.user_cache_dir("ee-lib")
