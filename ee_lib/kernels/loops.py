@@ -4,6 +4,7 @@ import math
 from typing import TypeVar, cast
 
 from .adaptive import Adaptive
+from .arcs import Arc, with_extra
 from .fixed import Fixed
 from .inlining import inline
 from .lanes import Lanes, Operand, all_rows, any_lane, fill, stack, where
@@ -37,11 +38,26 @@ def count(pack: Pack, levels: Levels, found: Floats) -> None:
 
     `found` receives the count, and the first and the last time above the level.
     """
-    (now, _), seen = begin(pack.x, -math.inf, pack), _none_seen(pack.x)
+    (now, _), seen = begin(pack.x, -math.inf, pack), _none_seen(pack)
     while _time_left(now):
         now = now.step(pack)
         seen = _watch(now, levels, seen, pack)
     pack.store(found, seen)
+
+
+def describe(pack: Pack, levels: Levels, found: Floats) -> None:
+    """Like `count`, and describe one event. Its number, from 1, is in a last row of the `levels`.
+
+    `found` receives the count; that event's first and last time above the level; and more exactly,
+    the time of its crossing, its peak and the time of that.
+    """
+    (now, _), seen = begin(pack.x, -math.inf, pack), _none_seen(pack)
+    event = _no_event(pack)
+    while _time_left(now):
+        now = now.step(pack)
+        seen = _watch(now, levels, seen, pack)
+        event = _note(now, levels, seen, event, pack)
+    pack.store(found, event)
 
 
 @inline
@@ -76,13 +92,56 @@ def _time_left(now: Step) -> Lanes:
 
 @inline
 def _watch(now: Step, levels: Levels, seen: Lanes, pack: Pack) -> Lanes:
-    d = len(pack.x)
-    events, first, last = seen[:d], seen[d : 2 * d], seen[2 * d :]
-    above, rise, fall = now.above(pack.load(levels.height, d), pack)
+    events, first, last = _split(seen, 3)
+    above, rise, fall = _above(now, pack.load(levels.height, len(events)), pack)
     events = where(above & (last < rise - levels.gap), events + 1.0, events)
     return stack(events, where(above & (first > rise), rise, first), where(above, fall, last))
 
 
 @inline
-def _none_seen(x: Lanes) -> Lanes:
-    return stack(fill(x, 0.0), fill(x, math.inf), fill(x, -math.inf))
+def _note(now: Step, levels: Levels, seen: Lanes, event: Lanes, pack: Pack) -> Lanes:
+    (_, first, last, crossing, peak, peak_time), events = _split(event, 6), _split(seen, 3)[0]
+    asked, arc = pack.load(levels.height, len(events) + 1), Arc.of(now, pack)
+    (above, rise, fall), (top, top_time) = _above(now, asked[:-1], pack), arc.top()
+    ours = above & (events == asked[-1])
+    opens, higher = ours & (first > rise), ours & (top > peak)
+    return stack(
+        events,
+        where(opens, rise, first),
+        where(ours, fall, last),
+        where(opens, arc.rise(asked[:-1]), crossing),
+        where(higher, top, peak),
+        where(higher, top_time, peak_time),
+    )
+
+
+def _above(now: Step, level: Lanes, pack: Pack) -> tuple[Lanes, ...]:
+    """`Fixed.above`, for the species and any extra rows."""
+    d = len(pack.x)
+    species = now.above(level[:d], pack)
+    if len(level) == d:
+        return species
+    extra = Arc.of(now, pack).below(d).above(level[d:])
+    times = zip(species[1:], extra[1:], strict=True)
+    both = [stack(fill(level[:d], ours), fill(level[d:], theirs)) for ours, theirs in times]
+    return stack(species[0], extra[0]), *both
+
+
+def _split(table: Lanes, parts: int) -> list[Lanes]:
+    rows = len(table) // parts
+    return [table[i * rows :][:rows] for i in range(parts)]
+
+
+@inline
+def _none_seen(pack: Pack) -> Lanes:
+    return _blank(pack, 0.0, math.inf, -math.inf)
+
+
+@inline
+def _no_event(pack: Pack) -> Lanes:
+    return _blank(pack, 0.0, math.inf, -math.inf, 0.0, -math.inf, 0.0)
+
+
+def _blank(pack: Pack, *values: float) -> Lanes:
+    shape = with_extra(pack.time(pack.clock), pack.x, pack)
+    return stack(*(fill(shape, value) for value in values))

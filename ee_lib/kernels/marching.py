@@ -106,7 +106,13 @@ class March:
         self.tick(steps * segments * len(self.alive))
         return Tape._make(table[..., :n] for table in tape)
 
-    def advance(self, steps: int, segments: int, origin: Floats | None = None) -> Round:
+    def advance(
+        self,
+        steps: int,
+        segments: int,
+        origin: Floats | None = None,
+        loop: Callable[[Orbits, Span, Tape, Tally], None] | None = None,
+    ) -> Round:
         """Move the living orbits on by one round. With an `origin`, sum their offsets from it."""
         columns, recipe = self.alive.nonzero()[0], self.scheme.recipe
         start = (self.state if origin is None else origin).take(self.fill_lanes(columns), axis=1)
@@ -114,7 +120,7 @@ class March:
         sums = np.zeros((len(TERMS) * d + len(recipe.observe.rows), n))
         opening = not recipe.adaptive and self.clocks[columns[0]] == self.scheme.transient
         tally = Tally(origin is not None, float(opening), start, sums, np.empty((d, n)))
-        return Round(columns, steps, self.run(self.loop, (steps, segments), tally), tally)
+        return Round(columns, steps, self.run(loop or self.loop, (steps, segments), tally), tally)
 
     def pieces(self, steps: int, segment: int) -> Iterator[tuple[int, int]]:
         """Cut `steps` into rounds while any orbit is left: (steps in a segment, segments)."""

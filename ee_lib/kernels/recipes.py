@@ -27,6 +27,7 @@ class Recipe:
     tolerance: float
     negligible: float  # a size below which errors need not be relative
     width: int  # how many lanes; with any number, an orbit does the same arithmetic
+    extra: Formulas | None = None  # what a sweep follows beside the species: see `arcs`
 
     def rates(self, t: Lanes, x: Lanes, p: Lanes) -> Lanes:
         return stack(*(formulas(t, x, p) for formulas in self.equations))

@@ -7,19 +7,37 @@ the adaptive method only those that may have topped it twice.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from . import loops
-from .compiling import kernel
+from ..fading import AT_REST, dies_away
+from . import following
+from .counting import Search, count_events, list_events
 from .endings import fate
+from .formulas import Formulas
 from .marching import March, Round, Scheme, Tick
-from .records import Flags, Floats, Found, Integers, Levels, Orbits
+from .records import Flags, Floats, Found, Orbits
 from .statistics import TERMS, summarise
 
+LISTS = ("event_time", "event_peak", "event_peak_time")
+
 _MAX_SEGMENTS = 2**14  # longer runs have longer segments, so that memory does not grow
+_SAMPLES = 2**15  # enough of an orbit to see whether it dies away
 # An orbit this steady has come to rest. The last of its ringing would pass for events.
 _SETTLED = 1e-6
+_ROUNDING = 1e-11  # with a fixed level, only rounding error is ignored
+
+
+class Rules(NamedTuple):
+    """What counts as an event, for each species and derived quantity."""
+
+    n_sigma: float
+    min_gap: float
+    levels: Floats  # NaN for the orbit's own
+    low: Flags  # whether its events are crashes
+    extra: Formulas | None  # the derived quantities, and then minus each that is `low`
+    listed: bool
 
 
 def segment_length(scheme: Scheme) -> int:
@@ -27,78 +45,80 @@ def segment_length(scheme: Scheme) -> int:
     return max(scheme.segment, math.ceil(scheme.steps / _MAX_SEGMENTS))
 
 
-def bookmark_bytes(scheme: Scheme) -> float:
+def bookmark_bytes(scheme: Scheme, rules: Rules) -> float:
     """The memory that one orbit's bookmarks take: two tables of the tape, or three."""
-    return (
-        (2 + scheme.recipe.adaptive) * scheme.floor.nbytes * scheme.steps / segment_length(scheme)
-    )
+    rows = len(rules.low) + rules.low.sum()
+    return (2 + scheme.recipe.adaptive) * 8 * rows * scheme.steps / segment_length(scheme)
 
 
-def survey(scheme: Scheme, orbits: Orbits, tick: Tick, *, n_sigma: float, min_gap: float) -> Found:
+def survey(scheme: Scheme, orbits: Orbits, tick: Tick, *, rules: Rules) -> Found:
     """Run `orbits` and return their statistics, with a row for each."""
     march = March(scheme, orbits, tick)
     march.skip(scheme.transient)
-    origin, highest, lowest = march.state.copy(), march.state.copy(), march.state.copy()
-    d, n = origin.shape
+    outset, origin = Orbits._make(map(np.copy, march.orbits)), following.values(march, rules.extra)
+    highest, lowest, (d, n) = origin.copy(), origin.copy(), origin.shape
     sums = np.zeros((len(TERMS) * d + len(scheme.recipe.observe.rows), n))
+    # Each name has a row, but its events are sought in a further one if that is upside down.
+    named, sign = len(rules.low), np.where(rules.low, -1, 1)[:, None]
+    rows = np.where(rules.low, named + np.cumsum(rules.low) - 1, np.arange(named))
+    fixed = np.full((d, 1), np.inf)
+    fixed[rows] = sign * rules.levels[:, None]
     with np.errstate(all="ignore"):  # an orbit that ends leaves rubbish, which is masked below
-        parts = list(march.rounds(scheme.steps, segment_length(scheme), origin))
+        segment = segment_length(scheme)
+        parts = list(following.rounds(march, rules.extra, scheme.steps, segment, origin))
         for columns, _, tape, tally in parts:
             sums[:, columns] += tally.sums[:, : len(columns)]
             highest[:, columns] = np.maximum(highest[:, columns], tape.tops.max(axis=0))
             lowest[:, columns] = np.minimum(lowest[:, columns], tally.lowest[:, : len(columns)])
         weight = scheme.steps + (not scheme.recipe.adaptive)  # a sum has the start as well
         means = dict(zip(TERMS, sums[: len(TERMS) * d].reshape(-1, d, n) / weight, strict=True))
-        own = summarise(means, origin, highest, lowest)
-        varies = march.alive & (own.deviation > _SETTLED * abs(own.average))
-        level = np.where(varies, own.average + n_sigma * own.deviation, np.inf)
+        own, free = summarise(means, origin, highest, lowest), np.isnan(fixed)
+        varies = own.deviation > np.where(free, _SETTLED, _ROUNDING) * abs(own.average)
+        level = np.where(free, own.average + rules.n_sigma * own.deviation, fixed)
+        level[~(march.alive & varies)] = np.inf
+        ends_still = _late_swing(parts, scheme.steps, origin.shape) < AT_REST * (highest - lowest)
+        level[_dying(march, outset, rules, free & ends_still & (highest > level))] = np.inf
 
-    gap = max(1.0, min_gap / scheme.h * (1 + 1e-9))  # in steps, with a margin for rounding
-    rate = _count_events(march, parts, level, origin > level, gap) / (scheme.steps * scheme.h)
-    found = own._asdict() | {"event_rate": rate, "averages": sums[len(TERMS) * d :] / scheme.steps}
-    return {k: np.where(march.alive, table, np.nan).T for k, table in found.items()} | fate(march)
-
-
-def _count_events(
-    march: March, parts: list[Round], level: Floats, began_above: Flags, gap: float
-) -> Floats:
-    """Count each orbit's events, species by species."""
-    events, scheme, done = np.zeros(level.shape), march.scheme, 0
-    # The last step above the level so far, so that an event which spans two segments counts once.
-    latest = np.where(began_above, 0, -np.inf)
-    count = kernel(scheme.recipe, loops.count)
-    for columns, steps, tape, _ in parts:
-        own = level.take(columns, axis=1)
-        if scheme.recipe.adaptive and gap == 1:  # with a longer gap, the times matter too
-            again = (tape.seconds > own).any(axis=1, keepdims=True)
-            events[:, columns] += ((tape.tops > own) & ~again).sum(axis=0)
-        else:
-            again = (tape.tops > own).any(axis=1, keepdims=True)
-        lane, _, index = np.nonzero(again.T)
-        if len(index):  # run those segments again from their bookmarks, one to a lane
-            chosen, offsets = columns[lane], done + index * steps
-            lanes = march.fill_lanes(np.arange(len(index)))
-            bookmarks = march.orbits.pick(chosen[lanes])
-            bookmarks.state[:] = tape.starts[index[lanes], :, lane[lanes]].T
-            bookmarks.clocks[:] = scheme.transient + offsets[lanes]
-            found = np.empty((3 * len(level), len(lanes)))
-            count(bookmarks, march.span(steps), Levels(level.take(chosen[lanes], 1), gap), found)
-            march.tick(0)
-            _merge(found, chosen, offsets, gap, latest, events)
-        done += len(tape.starts) * steps
-    return events
+    gap = max(1.0, rules.min_gap / scheme.h * (1 + 1e-9))  # in steps, with a margin for rounding
+    search, lists = Search(march, rules.extra, parts, level, origin > level, gap), {}
+    if rules.listed:
+        counts, events = list_events(search)
+        time, peak, peak_time = events[:, rows].transpose(0, 2, 1, 3)
+        time, peak_time = ((scheme.transient + steps) * scheme.h for steps in (time, peak_time))
+        lists = dict(zip(LISTS, (time, sign * peak, peak_time), strict=True))
+    else:
+        counts = count_events(search)
+    found = {name: table[:named] for name, table in own._asdict().items()}
+    found["event_rate"] = counts[rows] / (scheme.steps * scheme.h)
+    found["averages"] = sums[len(TERMS) * d :] / scheme.steps
+    found = {name: np.where(march.alive, table, np.nan).T for name, table in found.items()}
+    return found | lists | fate(march)
 
 
-def _merge(
-    found: Floats, columns: Integers, offsets: Integers, gap: float, latest: Floats, events: Floats
-) -> None:
-    """Add the segments' counts to `events`, less each first event that only continues the last."""
-    size = len(events)
-    row, job = np.nonzero(found[:size, : len(columns)])  # in order of species, orbit and time
-    count, first, last = (found[row + part * size, job] for part in range(3))
-    series = row * events.shape[1] + columns[job]
-    first, last = first + offsets[job], last + offsets[job]
-    opens = np.diff(series, prepend=-1) != 0
-    previous = np.where(opens, latest.flat[series], np.roll(last, 1))
-    np.add.at(events.reshape(-1), series, count - (first - previous <= gap))
-    np.maximum.at(latest.reshape(-1), series, last)
+def _late_swing(parts: list[Round], steps: int, shape: tuple[int, ...]) -> Floats:
+    """How far, at least, each row swings in the last quarter of the run."""
+    high, low, left = np.full(shape, -np.inf), np.full(shape, np.inf), steps // 4
+    for columns, length, tape, _ in reversed(parts):
+        if count := min(len(tape.tops), left // length):
+            high[:, columns] = np.maximum(high[:, columns], tape.tops[-count:].max(axis=0))
+            low[:, columns] = np.minimum(low[:, columns], tape.starts[-count:].min(axis=0))
+        if count < len(tape.tops):
+            break
+        left -= count * length
+    return high - low
+
+
+def _dying(march: March, outset: Orbits, rules: Rules, suspect: Flags) -> Flags:
+    """Which of the `suspect` rows die away. Their orbits are run again, and this time sampled."""
+    dying, steps = np.zeros_like(suspect), march.scheme.steps
+    columns, every = np.flatnonzero(suspect.any(axis=0)), math.ceil(steps / _SAMPLES)
+    for first in range(0, len(columns), march.width):
+        some = columns[first : first + march.width]
+        again = march.aside(outset.pick(some))
+        samples, done = np.empty((len(some), len(suspect), -(-steps // every))), 0
+        for part in following.rounds(again, rules.extra, steps, every, np.zeros(suspect.shape)):
+            samples[part.columns, :, done : done + len(part.tape.starts)] = part.tape.starts.T
+            done += len(part.tape.starts)
+        for row, i in np.argwhere(suspect[:, some] & again.alive):
+            dying[row, some[i]] = dies_away(samples[i, row])
+    return dying

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..kernels.records import Integers
+from .grid import resize
 from .storage import read, save
 
 _PAUSE = 1.0  # seconds between two writes, at least
@@ -81,6 +82,8 @@ class Checkpoint:
                 f"{'; '.join(changes)}. {_KEEP}"
             )
         self.done = stored["done"].values.ravel()
+        if stored.attrs.get("keep_events"):
+            resize(self.result, stored.sizes["event"])
         for name in self.result.data_vars:
             self.result[name].data[...] = stored[name].values
 
@@ -91,7 +94,7 @@ def _differences(stored: xr.Dataset, wanted: xr.Dataset) -> list[str]:
     for name in sorted({*stored.attrs, *wanted.attrs} - {"ee_lib_version", "format_version"}):
         there, here = stored.attrs.get(name), wanted.attrs.get(name)
         if there != here:
-            detail = "" if name == "equations" else f" ({there} there, {here} here)"
+            detail = "" if name in ("equations", "derived") else f" ({there} there, {here} here)"
             changes.append(name.removeprefix("parameter_") + detail)
     there, here = stored["blew_up"].dims[:-1], wanted["blew_up"].dims[:-1]
     if there != here:
@@ -100,6 +103,6 @@ def _differences(stored: xr.Dataset, wanted: xr.Dataset) -> list[str]:
         changes += [f"values of {name}" for name in here if not stored[name].equals(wanted[name])]
     if stored.sizes["member"] != wanted.sizes["member"]:
         changes.append(f"members ({stored.sizes['member']} there, {wanted.sizes['member']} here)")
-    elif not np.array_equal(stored["start"], wanted["start"]):
+    elif not np.array_equal(stored["start"], wanted["start"], equal_nan=True):
         changes.append("starts")
     return changes

@@ -2,21 +2,21 @@
 
 import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..kernels.records import Found, Integers
 from ..kernels.statistics import Statistics
-from ..kernels.sweeping import bookmark_bytes, survey
+from ..kernels.sweeping import LISTS, bookmark_bytes, survey
 from ..models.definition import Model
 from ..models.noise import Noise
 from .checkpoints import Checkpoint
-from .grid import Grid, enter
+from .grid import Grid, enter, resize
 from .plan import make_scheme
+from .rules import Derived, read_derived, read_rules
 from .seeds import read_seed
 from .workers import Crew, run_batches
 
@@ -41,6 +41,10 @@ def sweep(
     executor: object = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    level: Mapping[str, float] | float | None = None,
+    minima: bool | str | Collection[str] = False,
+    derived: Derived | None = None,
+    keep_events: bool = False,
 ) -> xr.Dataset:
     """Run an ensemble of orbits at each point of a grid of parameter values.
 
@@ -58,7 +62,8 @@ def sweep(
         The time over which statistics are taken, and the time dropped before it.
     n_sigma : float
         An event is an upward crossing of the orbit's own mean plus this many standard deviations.
-        A species that varies by less than a millionth of its mean is at rest, and has none.
+        A species has none if it is at rest (it varies by less than a millionth of its mean), or
+        if it only dies away, as in `find_events`.
     seed : int or None
         Fixes the random starts and the noise.
     start : array_like, optional
@@ -79,6 +84,17 @@ def sweep(
         A file that keeps finished orbits. The same call then resumes from it.
     progress : bool, optional
         Whether to show a progress bar. By default it appears for a long run.
+    level : mapping or float, optional
+        Fixed levels, such as ``{"v": 40}``; a species not named keeps `n_sigma`. One number serves
+        for all.
+    minima : bool, or names of species
+        Count crashes instead, in every species or in these: downward crossings of `level`, or of
+        the mean less `n_sigma` standard deviations.
+    derived : mapping, optional
+        Further quantities to treat as species, such as ``{"total": lambda u, v: u + v}``. A
+        function's arguments name species, parameters or the time ``t``.
+    keep_events : bool
+        Also return each event's time and peak.
 
     Returns
     -------
@@ -87,7 +103,9 @@ def sweep(
         transient included), ``diverged``, and the model's own averages, such as ``sync_error``.
         Also along ``species``: ``event_rate`` (per unit time), ``average``, ``deviation``,
         ``maximum`` and ``minimum``. An orbit that blew up has NaN for its statistics.
-        ``start`` holds each member's start, and ``attrs`` the settings.
+        ``start`` holds each member's start (NaN for a derived quantity), and ``attrs`` the
+        settings. With `keep_events`, also along ``event``, in order of time and then NaN:
+        ``event_time`` (of the crossing, transient included), ``event_peak``, ``event_peak_time``.
 
     Examples
     --------
@@ -97,6 +115,15 @@ def sweep(
     array([0., 1.])
     >>> scan["event_rate"].dims
     ('theta', 'member', 'species')
+
+    When does the sum of prey and predators fall below 2, and how far?
+
+    >>> scan = ee.sweep(
+    ...     ee.food_chain(), start=(6, 3, 0.2), duration=20, transient=0, keep_events=True,
+    ...     derived={"animals": lambda v, w: v + w}, level={"animals": 2}, minima="animals",
+    ... ).sel(species="animals", member=0)
+    >>> scan["event_time"].values.round(1), scan["event_peak"].values.round(2)
+    (array([ 2.8, 10.4, 19.2]), array([0.39, 0.15, 0.86]))
     """
     grid = Grid(model, over, noise, noisy=True)
     if checkpoint is not None and seed is None:
@@ -104,33 +131,42 @@ def sweep(
             "A sweep with a checkpoint needs a fixed seed to resume. Give seed=0, say."
         )
     noise, seed = grid.noise, read_seed(seed)
-    n_sigma = checks.number("n_sigma", n_sigma, low=0)
-    min_gap = float(bool(noise)) if min_gap is None else checks.number("min_gap", min_gap, low=0)
+    min_gap, names = (
+        float(bool(noise)) if min_gap is None else min_gap,
+        read_derived(model, derived),
+    )
+    rules, asked = read_rules(
+        model, names, n_sigma, min_gap, level, minima, listed=bool(keep_events)
+    )
     scheme, settings = make_scheme(
         model, duration, transient, dt, method, noise, grid.swept, tolerance
     )
     grid.populate(scheme, start, members, seed, usual=500 if start is None or noise else 1)
 
-    variables = {k: {"species": list(model.species)} for k in ("event_rate", *Statistics._fields)}
+    species, lists = {"species": list(names)}, LISTS if keep_events else ()
     result = grid.blank(
-        variables | {name: {} for name in model.averages},
-        settings | {"n_sigma": n_sigma, "min_gap": min_gap, "seed": seed},
+        dict.fromkeys(("event_rate", *Statistics._fields), species)
+        | {name: {} for name in model.averages}
+        | dict.fromkeys(lists, species | {"event": []}),
+        settings | asked | {"seed": seed},
     )
 
     def receive(numbers: Integers, found: Found) -> None:
         own = dict(zip(model.averages, found.pop("averages").T, strict=False))
-        for name, values in own.items():
+        for name, values in [*zip(names, found["average"].T, strict=True), *own.items()]:
             if not np.isfinite(values[np.isnan(found["end_time"])]).all():
                 raise ValueError(
-                    f"The average {name!r} is undefined on an orbit. Mend its formula."
+                    f"The quantity {name!r} is undefined on an orbit. Mend its formula."
                 )
         enter(result, numbers, found | own)
         saved.note(numbers)
 
-    job = functools.partial(survey, n_sigma=n_sigma, min_gap=min_gap)
+    job = functools.partial(survey, rules=rules)
     crew = Crew(on_divergence, threads, progress, executor)
     with Checkpoint(checkpoint, result) as saved:
         to_redo = result["diverged"].values.ravel() & (on_divergence == "raise")
         numbers = np.flatnonzero(~saved.done | to_redo)
-        run_batches(job, grid, numbers, receive, crew, bookmark_bytes(scheme))
+        run_batches(job, grid, numbers, receive, crew, bookmark_bytes(scheme, rules))
+        if keep_events:
+            resize(result, int(result["event_time"].count("event").max()))
     return result

@@ -108,17 +108,21 @@ class Grid:
             "blew_up": (dims, np.zeros(self.shape, dtype=bool)),
             "diverged": (dims, np.zeros(self.shape, dtype=bool)),
             "blow_up_time": (dims, np.full(self.shape, np.nan)),
-            "start": (("member", "species"), self.starts),
         }
         further: dict[str, Sequence[object]] = {"species": list(self.model.species)}
+        for extra in variables.values():
+            further |= extra
+        derived = len(further["species"]) - len(self.model.species)
+        starts = np.pad(self.starts, [(0, 0), (0, derived)], constant_values=np.nan)
+        data["start"] = ("member", "species"), starts
         names = [*self.axes, "member", "done", *data, *variables]
         for name, extra in variables.items():
             shape = (*self.shape, *map(len, extra.values()))
             data[name] = ([*dims, *extra], np.full(shape, np.nan))
-            further |= extra
         for name in names:
             if [*names, *further].count(name) > 1:
                 raise ValueError(f"The result already has a {name!r}. Rename yours in the model.")
+        further.pop("event", None)  # it grows, and has no labels
         return xr.Dataset(data, coords=coords | further, attrs=settings)
 
     def check(self, numbers: Integers, found: Found) -> None:
@@ -135,5 +139,24 @@ def enter(result: xr.Dataset, numbers: Integers, found: Found) -> None:
     places = np.unravel_index(numbers, result.variables["blew_up"].shape)
     times = np.where(found["blew_up"], found["end_time"], np.nan)
     for name, values in {**found, "blow_up_time": times}.items():
-        if name in result.data_vars:
+        if name in result.data_vars and result.variables[name].dims[-1] == "event":
+            if (needed := values.shape[-1]) > result.sizes["event"]:
+                resize(result, needed + needed // 4)  # with room to spare, to copy seldom
+            result.variables[name].data[..., :needed][places] = values
+        elif name in result.data_vars:
             result.variables[name].data[places] = values
+
+
+def resize(result: xr.Dataset, events: int) -> None:
+    """Make room in `result` for just so many events an orbit."""
+    old = {name: table for name, table in result.variables.items() if "event" in table.dims}
+    require_memory(
+        8 * events * sum(math.prod(table.shape[:-1]) for table in old.values()),
+        "Use fewer members, a shorter duration or a more extreme level, or leave out keep_events=.",
+    )
+    for name in old:
+        del result[name]
+    for name, table in old.items():
+        new = np.full((*table.shape[:-1], events), np.nan)
+        new[..., : table.shape[-1]] = table.values[..., :events]
+        result[name] = table.dims, new
