@@ -22,7 +22,7 @@ from .models.food_chains import coupled_patches as coupled_patches
 from .models.food_chains import food_chain as food_chain
 from .models.noise import Noise as Noise
 from .reading.series import read_series as read_series
-from .simulation.accuracy import AccuracyWarning as AccuracyWarning
+from .simulation.caution import AccuracyWarning as AccuracyWarning
 from .simulation.divergence import DivergenceError as DivergenceError
 from .simulation.ensemble import sweep as sweep
 from .simulation.orbit import simulate as simulate

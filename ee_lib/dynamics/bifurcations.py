@@ -13,10 +13,12 @@ from ..kernels.endings import fate
 from ..kernels.marching import March, Scheme, Tick
 from ..kernels.records import Floats, Found, Integers, Orbits
 from ..models.definition import Model
+from ..simulation.accuracy import watch
 from ..simulation.grid import Grid
 from ..simulation.memory import require_memory
 from ..simulation.plan import make_scheme
 from ..simulation.starts import read_start
+from ..simulation.trials import statistics
 from ..simulation.workers import Crew, run_batches
 
 
@@ -69,14 +71,17 @@ def bifurcation(
 
     flags = {name: np.zeros(grid.size, dtype=bool) for name in ("blew_up", "diverged")}
     peaks: dict[int, Sequence[Floats]] = {}
+    strain = np.empty(grid.size)
 
     def receive(numbers: Integers, found: Found) -> None:
         for name, flag in flags.items():
             flag[numbers] = found[name]
+        strain[numbers] = found["strain"]
         peaks.update(zip(numbers, found["peaks"], strict=True))
 
     job, crew = functools.partial(_maxima, rows=rows), Crew(on_divergence, threads, progress)
     run_batches(job, grid, np.arange(grid.size), receive, crew, bytes_per_orbit=size)
+    watch(grid, strain, functools.partial(statistics, species=model.species, every=1))
 
     most = max(len(heights) for orbit in peaks.values() for heights in orbit)
     table = np.full((len(rows), grid.size, most), np.nan)

@@ -17,10 +17,12 @@ from ..kernels.exponents import exponents
 from ..kernels.recipes import recipe
 from ..kernels.records import Found, Integers
 from ..models.definition import Model, check_model
+from ..simulation.accuracy import watch
 from ..simulation.grid import Grid, enter
 from ..simulation.plan import make_scheme
 from ..simulation.seeds import read_seed
 from ..simulation.starts import read_start
+from ..simulation.trials import spectra
 from ..simulation.workers import Crew, run_batches
 
 
@@ -132,11 +134,14 @@ def lyapunov_sweep(
 
     variables = {"largest": {}, "spectrum": {"rank": list(range(1, int(count) + 1))}}
     result = grid.blank(variables, settings | {"seed": seed})
+    strain = np.empty(grid.size)
 
     def receive(numbers: Integers, found: Found) -> None:
         enter(result, numbers, found | {"largest": found["spectrum"][:, 0]})
+        strain[numbers] = found["strain"]
 
     job = functools.partial(exponents, tangent=tangent, count=int(count))
     crew = Crew(on_divergence, threads, progress, executor)
     run_batches(job, grid, np.arange(grid.size), receive, crew)
+    watch(grid, strain, functools.partial(spectra, tangent=tangent, count=int(count)))
     return result

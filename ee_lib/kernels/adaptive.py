@@ -3,6 +3,10 @@
 A burst needs steps of a few thousandths, and the lull after it can take steps of a quarter. So
 each lane keeps its own step size and its own time, and the lanes drift apart. Each still lands
 exactly on the end of every segment.
+
+Two things can defeat this. A long step may pass over a pulse from outside and never know, so in a
+model that may have one the steps stay short. And no step of ordinary length crosses a jump within
+the tolerance, so in a model that may have one a few steps can be far shorter.
 """
 
 import math
@@ -17,6 +21,9 @@ from .records import Pack, Segment, Tape
 from .statistics import add
 
 _SMALLEST = 0.01  # as a fraction of dt; an orbit that needs still less is given up
+_LONGEST = 2.0  # where a pulse may come; the stages are then at most dt apart
+_ACROSS = 1e-11  # a step this short is good enough, whatever it crosses
+_PATIENCE = 200.0  # tries, by which a lane may fall behind the pace of the smallest step
 # Read as an integer, a float is nearly its own logarithm, so shifts give a rough power.
 _POWER = int(np.float64(0.7).view(np.int64) + (np.float64(1).view(np.int64) >> 5) * 3)
 
@@ -31,19 +38,17 @@ class Adaptive(NamedTuple):
     taken: Lanes  # its length, or zero if it was refused
     wish: Lanes  # the length to try next
     clock: Lanes  # at the end of the segment, in units of ``pack.h``
+    behind: Lanes  # by how many tries
 
     @staticmethod
     def begin(x: Lanes, pack: Pack) -> "Adaptive":
-        point = (
-            x,
-            pack.recipe.rates(pack.time(pack.clock), x, pack.p),
-            fill(x[0], pack.steps * pack.h),
-        )
-        return Adaptive(*point, point, fill(x[0], 0.0), fill(x[0], pack.h), pack.clock + pack.steps)
+        slope, zero = pack.recipe.rates(pack.time(pack.clock), x, pack.p), fill(x[0], 0.0)
+        point = x, slope, fill(zero, pack.steps * pack.h)
+        return Adaptive(*point, point, zero, fill(zero, pack.h), pack.clock + pack.steps, zero)
 
     def step(self, pack: Pack) -> "Adaptive":
         """Errors are relative to the size of each variable; for a displacement, to that plus 1."""
-        (x, slope, left, _, _, wish, clock), recipe = self, pack.recipe
+        (x, slope, left, _, _, wish, clock, behind), recipe = self, pack.recipe
         t, h = self.time(pack), minimum(wish, left)
         y, new_slope, miss = METHODS[recipe.method].formulas(recipe.rates, t, x, pack.p, h, slope)
         slack = lanes.stack(fill(pack.x, 0.0), fill(pack.x, 1.0))[: len(x)]
@@ -51,13 +56,20 @@ class Adaptive(NamedTuple):
         ratio = miss * (h * (1 / recipe.tolerance) / (maximum(abs(x), abs(y)) + negligible))
         error = lanes.sum_rows(ratio * ratio)
         factor = view(_POWER - (view(abs(error), INT64) >> 5) * 3, FLOAT64)  # 0.7 * error**-0.1
-        good = error <= 1.0
+        good = (error <= 1.0) | (wish <= _shortest(behind, pack)) if recipe.sudden else error <= 1.0
         wish = where(good & (h < wish), wish, h * minimum(maximum(factor, 0.2), 4.0))
-        lost = (wish < _SMALLEST * pack.h) & (left > 0.0)
+        if recipe.pulsed:
+            wish = minimum(wish, _LONGEST * pack.h)
+        if recipe.sudden:
+            gain = where(good, h, 0.0) * (1 / (_SMALLEST * pack.h))
+            behind = where(left > 0.0, maximum(behind + 1.0 - gain, 0.0), behind)
+            wish = maximum(wish, _shortest(behind, pack))
+            lost = good & (abs(lanes.sum_rows(y)) == math.inf)
+        else:
+            lost = (wish < _SMALLEST * pack.h) & (left > 0.0)
         y, taken = where(lost, math.nan, where(good, y, x)), where(lost, left, where(good, h, 0.0))
-        return Adaptive(
-            y, where(good, new_slope, slope), left - taken, self[:3], taken, wish, clock
-        )
+        slope = where(good, new_slope, slope)
+        return Adaptive(y, slope, left - taken, self[:3], taken, wish, clock, behind)
 
     def time(self, pack: Pack) -> Lanes:
         return pack.time(self.clock) - self.left
@@ -114,3 +126,8 @@ class Adaptive(NamedTuple):
             place = lanes.one_lane(lanes.convert(segment.completed, INT64, "fptosi"), i)
             for table, x in zip(tape[:3], (segment.start, segment.top, second), strict=True):
                 lanes.store(table, pack.lane + i, lanes.one_lane(x, i), place)
+
+
+def _shortest(behind: Lanes, pack: Pack) -> Lanes:
+    """An orbit that slides along a jump crosses it at every step, and must not crawl for ever."""
+    return where(behind > _PATIENCE, _SMALLEST * pack.h, fill(behind, _ACROSS * pack.h))

@@ -6,6 +6,7 @@ import numpy as np
 
 from .marching import FAR, SEGMENT, March
 from .records import Flags, Floats, Found, Integers
+from .strain import strain
 
 _LOOK_BACK = 32  # steps to go over again, when an ending is in doubt
 _FINER = 16  # and how much smaller the step is then
@@ -49,11 +50,15 @@ def endings(march: March) -> Endings:
     return result._replace(blew_up=result.blew_up & ~result.diverged)
 
 
-def fate(march: March, end: Endings | None = None) -> Found:
-    """Whether, how and when each orbit ended, under the names that a sweep uses."""
+def fate(march: March, end: Endings | None = None, *, nearby: bool = False) -> Found:
+    """Whether, how and when each orbit ended, under the names that a sweep uses; and its `strain`.
+
+    An orbit that diverged has said so already, and has the strain -1.
+    """
     end = end or endings(march)
     time = np.where(march.alive, np.nan, end.step * march.scheme.h)
-    return {"blew_up": end.blew_up, "diverged": end.diverged, "end_time": time}
+    doubt = np.where(end.diverged, -1, strain(march, nearby=nearby))
+    return {"blew_up": end.blew_up, "diverged": end.diverged, "end_time": time, "strain": doubt}
 
 
 def _last_step(march: March, ended: Integers) -> tuple[Floats, Floats, Integers]:

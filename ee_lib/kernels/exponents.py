@@ -41,4 +41,4 @@ def exponents(scheme: Scheme, orbits: Orbits, tick: Tick, *, tangent: Recipe, co
     end = endings(march)
     lost = end.unseen & np.isnan(growth[0, 0])
     end = end._replace(blew_up=end.blew_up & ~lost, diverged=end.diverged | lost)
-    return {"spectrum": -np.sort(-rates, axis=1)} | fate(march, end)
+    return {"spectrum": -np.sort(-rates, axis=1)} | fate(march, end, nearby=True)

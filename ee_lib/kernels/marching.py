@@ -15,6 +15,7 @@ from .compiling import kernel
 from .inlining import R
 from .recipes import Recipe
 from .records import Flags, Floats, Integers, Orbits, Span, Tally, Tape
+from .sampling import Samples
 from .statistics import TERMS
 
 Tick = Callable[[int], None]  # is told of each round's work, in steps times orbits
@@ -60,12 +61,14 @@ class March:
     some hundreds of steps before that.
     """
 
-    def __init__(self, scheme: Scheme, orbits: Orbits, tick: Tick) -> None:
+    def __init__(self, scheme: Scheme, orbits: Orbits, tick: Tick, *, watched: bool = True) -> None:
         self.scheme, self.tick, self.width = scheme, tick, scheme.recipe.width
         self.orbits, self.earlier = (Orbits._make(map(np.copy, orbits)) for _ in range(2))
         self.state, self.clocks = self.orbits.state, self.orbits.clocks[0]
         self.alive = np.ones(len(self.clocks), dtype=bool)
         self.last_segment = np.zeros_like(self.clocks)  # its length
+        rounds = 1 + (scheme.transient + scheme.steps) // (ROUND * scheme.segment)
+        self.samples = Samples(self.state, rounds, alone=self.width == 1) if watched else None
         self.loop = kernel(scheme.recipe, loops.advance)
         bounds = np.array([scheme.floor, scheme.ceiling, scheme.shares])
         self.bounds = np.repeat(bounds[:, :, None], self.width, axis=2)
@@ -74,7 +77,7 @@ class March:
         """Another march, with steps `finer` times as small. It does not count as progress."""
         scheme = self.scheme._replace(h=self.scheme.h / finer)
         orbits = orbits._replace(clocks=finer * orbits.clocks)
-        return March(scheme, orbits, lambda work: self.tick(0))
+        return March(scheme, orbits, lambda work: self.tick(0), watched=False)
 
     def span(self, steps: int, segments: int = 1) -> Span:
         return Span._make([*self.bounds, self.scheme.h, steps, segments])
@@ -99,12 +102,15 @@ class March:
         far = np.flatnonzero(index >= 0)
         self.earlier.state[:, columns[far]] = starts[index[far], :, far].T
         self.earlier.clocks[0, columns[far]] = self.clocks[columns[far]] + index[far] * steps
-        self.state[:, columns] = tape.last[:, :n]
+        tape = Tape._make(table[..., :n] for table in tape)
+        if self.samples:
+            self.samples.note(tape, steps, columns, self.clocks[columns[0]])
+        self.state[:, columns] = tape.last
         self.clocks[columns] += completed * steps
         self.last_segment[columns] = steps
         self.alive[columns] = completed == segments
         self.tick(steps * segments * len(self.alive))
-        return Tape._make(table[..., :n] for table in tape)
+        return tape
 
     def advance(
         self,

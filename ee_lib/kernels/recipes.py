@@ -9,6 +9,7 @@ from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
 from ..models.definition import Model, differentiate
+from ..models.drivers import has_corners, is_pulsed
 from ..models.noise import AT_ZERO, KINDS, Noise, rule_at_zero, shares
 from ..models.tracing import TIME, Traced, trace
 from .formulas import Exprs, Formulas
@@ -35,6 +36,22 @@ class Recipe:
     @property
     def adaptive(self) -> bool:
         return METHODS[self.method].adaptive
+
+    @property
+    def pulsed(self) -> bool:
+        """Whether something sudden may come from outside, which a long step could pass over."""
+        rates = self.equations[0].rows
+        return is_pulsed(rates, self.equations[0].variables[1 : 1 + len(rates)])
+
+    @property
+    def sudden(self) -> bool:
+        """Whether a sound orbit may need a few very short steps."""
+        return self.pulsed or has_corners(self.equations[0].rows)
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether the kicks have a positive mean, and so are an inflow that depends on the step."""
+        return self.noise is not None and self.noise[0] == "uniform"
 
 
 def recipe(

@@ -23,6 +23,7 @@ class Checkpoint:
     def __init__(self, path: str | os.PathLike[str] | None, result: xr.Dataset) -> None:
         self.path, self.result = None if path is None else Path(path), result
         self.done = np.zeros(result["blew_up"].size, dtype=bool)
+        self.strain = np.full(len(self.done), np.nan)  # so that a resumed sweep warns alike
         self.unsaved = self.warned = False
         if self.path is not None and self.path.exists():
             self._resume(self.path)
@@ -62,7 +63,8 @@ class Checkpoint:
     def _write(self) -> None:
         if self.path is not None:
             began, flags = time.monotonic(), self.result["blew_up"]
-            save(self.result.assign(done=(flags.dims, self.done.reshape(flags.shape))), self.path)
+            done = flags.dims, self.done.reshape(flags.shape), {"strain": self.strain}
+            save(self.result.assign(done=done), self.path)
             # However large the result, writing takes no more than a twentieth of the time.
             self.due = time.monotonic() + max(_PAUSE, 20 * (time.monotonic() - began))
         self.unsaved = False
@@ -82,6 +84,7 @@ class Checkpoint:
                 f"{'; '.join(changes)}. {_KEEP}"
             )
         self.done = stored["done"].values.ravel()
+        self.strain[:] = stored["done"].attrs.get("strain", np.nan)
         if stored.attrs.get("keep_events"):
             resize(self.result, stored.sizes["event"])
         for name in self.result.data_vars:

@@ -20,6 +20,5 @@ def divergence(time: float, h: float, where: str = "") -> DivergenceError:
     return DivergenceError(
         f"The integration diverged at t = {time:.6g}{where}: the step dt = {h:.6g} is too coarse "
         f"there. This is a numerical failure, not a blow-up. Try dt = {h / 5:.2g}. If a smaller dt "
-        "fails at the same time, the equations themselves turn negative or undefined there, "
-        "or jump, which the adaptive method cannot follow."
+        "fails at the same time, the equations themselves turn negative or undefined there."
     )

@@ -13,11 +13,13 @@ from ..kernels.statistics import Statistics
 from ..kernels.sweeping import LISTS, bookmark_bytes, survey
 from ..models.definition import Model
 from ..models.noise import Noise
+from .accuracy import watch
 from .checkpoints import Checkpoint
 from .grid import Grid, enter, resize
 from .plan import make_scheme
 from .rules import Derived, read_derived, read_rules
 from .seeds import read_seed
+from .trials import statistics
 from .workers import Crew, run_batches
 
 
@@ -159,6 +161,7 @@ def sweep(
                     f"The quantity {name!r} is undefined on an orbit. Mend its formula."
                 )
         enter(result, numbers, found | own)
+        saved.strain[numbers] = found["strain"]
         saved.note(numbers)
 
     job = functools.partial(survey, rules=rules)
@@ -169,4 +172,5 @@ def sweep(
         run_batches(job, grid, numbers, receive, crew, bookmark_bytes(scheme, rules))
         if keep_events:
             resize(result, int(result["event_time"].count("event").max()))
+    watch(grid, saved.strain, functools.partial(statistics, species=model.species))
     return result

@@ -1,5 +1,6 @@
 """Follow one orbit, and keep all of it."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,10 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..kernels.endings import endings
 from ..kernels.marching import March
+from ..kernels.strain import strain
 from ..models.definition import Model
 from ..models.noise import Noise
+from .accuracy import watch
 from .divergence import divergence
 from .grid import Grid
 from .memory import require_memory
@@ -19,6 +22,7 @@ from .plan import make_scheme
 from .progress import Progress
 from .seeds import read_seed
 from .starts import read_start
+from .trials import statistics
 
 
 def simulate(
@@ -75,6 +79,11 @@ def simulate(
     DivergenceError
         If `dt` is so coarse that the integration itself breaks down.
 
+    Warns
+    -----
+    AccuracyWarning
+        If a better step or method changes the result by over 1%, and by more than chaos or noise.
+
     Examples
     --------
     >>> import ee_lib as ee
@@ -99,6 +108,8 @@ def simulate(
     last = int(end.step[0])
     if end.diverged[0]:
         raise divergence(last * scheme.h, scheme.h)
+    measure = functools.partial(statistics, species=model.species, every=every, path=True)
+    watch(grid, strain(march), measure)
 
     steps = np.append(np.arange(scheme.transient, last, every), last)
     samples = samples[:, : len(steps)]

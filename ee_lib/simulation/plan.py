@@ -4,13 +4,16 @@ import math
 from collections.abc import Collection, Mapping
 
 import numpy as np
+import sympy as sp
 
 from .. import __version__, checks
 from ..kernels.marching import FAR, Scheme
 from ..kernels.methods import METHODS
 from ..kernels.recipes import recipe
 from ..models.definition import Model
+from ..models.drivers import clocks
 from ..models.noise import Noise, shares
+from .caution import warn
 
 Settings = dict[str, object]  # what a result records of how it was made
 
@@ -81,12 +84,34 @@ def make_scheme(
     if adaptive:
         settings["tolerance"] = tolerance
     if noise:
+        _spare_the_clocks(model, noise, swept)
         settings |= {"noise_kind": noise.kind, "noise_at_zero": noise.at_zero}
         if isinstance(noise.amplitude, Mapping):  # if they are swept, their ratios still hold
             settings |= {f"noise_amplitude_{k}": size for k, size in noise.amplitude.items()}
         elif "noise" not in swept:
             settings["noise_amplitude"] = noise.amplitude
     return scheme, settings
+
+
+def _spare_the_clocks(model: Model, noise: Noise, swept: Collection[str]) -> None:
+    """Warn if noise for all species kicks one that only keeps time for the others."""
+    if isinstance(noise.amplitude, Mapping) or not (noise.amplitude or "noise" in swept):
+        return
+    steady, felt = clocks(model.equations, model.state_symbols), sp.Tuple(*model.equations)
+    values = zip(model.parameter_symbols, model.parameters.items(), strict=True)
+    fixed = {symbol: value for symbol, (name, value) in values if name not in swept}
+    species = zip(model.species, model.state_symbols, model.equations, strict=True)
+    kicked = [
+        n for n, x, rate in species if x in steady and felt.has(x) and not rate.subs(fixed).is_zero
+    ]
+    if kicked:
+        others = {name: noise.amplitude for name in model.species if name not in kicked}
+        warn(
+            f"The noise also kicks {' and '.join(kicked)}, which changes at a fixed rate like a "
+            "clock, so the model's time wanders. Take the time as the first argument, as in "
+            f"def {model.name}(t, ...), or name the species to kick: ee.Noise({others}, "
+            f"{noise.kind!r}, {noise.at_zero!r})."
+        )
 
 
 def _describe(model: Model) -> str:
