@@ -65,6 +65,7 @@ def assemble(
     own_controls: Sequence[Control],
     run: dict[str, float],
     shown: Sequence[int] = (),
+    shares: Sequence[float] = (),
 ) -> Lab:
     """Check everything here, since a browser has no good way to complain."""
     case = cases.find(kind, model)
@@ -88,6 +89,7 @@ def assemble(
     config = {
         "species": [_describe(model, name) for name in model.species],
         "shown": shown,
+        "shares": shares,
         "nonnegative": model.nonnegative,
         "parameters": list(model.parameters.values()),
         "start": _check_start(model, start),

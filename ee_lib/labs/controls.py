@@ -69,10 +69,9 @@ def round_stops(low: float, high: float) -> list[float]:
 
 
 def parameter_keys(model: Model, name: str) -> list[str]:
-    """Find a parameter's name in the model, or both names if each patch has its own."""
-    for keys in ([name], [f"{name}_1", f"{name}_2"]):
-        if all(key in model.parameters for key in keys):
-            return keys
+    """Find a parameter's name in the model, or all the names of a pair, an array or a matrix."""
+    if name in model._groups:
+        return list(model._groups[name])
     raise ValueError(
         f"{model.name} has no parameter {name!r} to put a slider on. "
         f"Its parameters are: {', '.join(model.parameters) or 'none'}."
@@ -97,8 +96,8 @@ def parameter_slider(model: Model, name: str, span: Sequence[float], label: str)
     values = [model.parameters[key] for key in keys]
     if len(set(values)) > 1:
         raise ValueError(
-            f"The patches differ in {name}, so one slider cannot show both. "
-            f"Give sliders for {name}_1 and {name}_2."
+            f"The values of {name} differ, so one slider cannot show them. "
+            f"Give sliders for {', '.join(keys[:-1])} and {keys[-1]}."
         )
     model.with_parameters(**{name: low})  # refuses a value that the model does not allow
     start = rest[1] if len(rest) == 2 else min(max(values[0], low), high)

@@ -5,6 +5,7 @@ from sympy.printing.codeprinter import PrintMethodNotImplementedError
 from sympy.printing.jscode import JavascriptCodePrinter
 
 from ..models.definition import Model
+from ..models.tracing import TIME
 
 
 class _Printer(JavascriptCodePrinter):
@@ -21,10 +22,11 @@ class _Printer(JavascriptCodePrinter):
 
 
 def javascript(model: Model) -> str:
-    """Write the function ``rhs(x, p, rate)``, which fills `rate` from state and parameters."""
+    """Write the function ``rhs(t, x, p, rate)``: it fills `rate` from time, state, parameters."""
     # The user's names never reach the code, so none can clash with a word of JavaScript.
     names = {s: sympy.Symbol(f"x[{i}]", real=True) for i, s in enumerate(model.state_symbols)}
     names |= {s: sympy.Symbol(f"p[{i}]", real=True) for i, s in enumerate(model.parameter_symbols)}
+    names[TIME] = sympy.Symbol("t", real=True)
     lines = []
     for i, (species, equation) in enumerate(zip(model.species, model.equations, strict=True)):
         try:
@@ -36,4 +38,4 @@ def javascript(model: Model) -> str:
                 "(ending in a True case), or use ee.labs.notebook_lab."
             ) from error
         lines.append(f"  rate[{i}] = {' '.join(code.split())};")
-    return "\n".join(["function rhs(x, p, rate) {", *lines, "}"])
+    return "\n".join(["function rhs(t, x, p, rate) {", *lines, "}"])

@@ -1,9 +1,10 @@
 """The five in-page labs: one explorer, set up in five ways."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..models.definition import Model, check_model
 from ..models.food_chains import coupled_patches, food_chain
+from ..models.noise import KINDS, Noise, largest_amplitude, shares
 from .assembly import assemble, scale_menu, species_menu, species_named
 from .controls import Control, Menu, Presets, Slider, Sliders, even_stops, round_stops
 from .page import Lab
@@ -28,7 +29,8 @@ def orbit_lab(
 ) -> Lab:
     """Show time series with their mean, level and events, beside an attractor to rotate.
 
-    The browser solves the model by RK4, so the lab works on the site with no Python running.
+    The browser solves the model by RK4, so the lab works on the site with no Python running. It
+    then solves again more finely, and says so if `dt` is spoiling the picture.
 
     Parameters
     ----------
@@ -226,7 +228,7 @@ def noise_lab(
     sliders: Sliders | None = None,
     presets: Presets | None = None,
     species: str | Sequence[str] | None = None,
-    noise: float = 0.0001,
+    noise: float | Mapping[str, float] = 0.0001,
     kind: str = "uniform",
     at_zero: str = "reflect",
     n_sigma: float = 7,
@@ -235,26 +237,31 @@ def noise_lab(
     transient: float = 100,
     dt: float = 0.001,
     title: str = "Noise and inflow",
+    method: str = "euler",
 ) -> Lab:
     """Show a noisy orbit and its events, with controls for the amplitude, kind and inflow.
 
-    The browser takes Euler-Maruyama steps, as `ee_lib.Noise` defines them. It draws its own
-    random numbers: the same ones at every setting, until the reader asks for new ones.
+    The kicks are as `ee_lib.Noise` defines them. The browser draws its own random numbers: the
+    same ones at every setting and for both methods, until the reader asks for new ones.
 
     Parameters
     ----------
     model : Model, optional
         Any model; by default the food chain at θ = 0.024, whose inflow has a slider.
     start, sliders, presets, species, n_sigma, duration, transient, dt, title
-        As for `orbit_lab`. A preset may also set ``"noise"``, ``"kind"`` and ``"at_zero"``.
-    noise : float
-        Where the slider for the amplitude starts (0 to 1).
-    kind : {"gaussian", "uniform", "multiplicative"}
+        As for `orbit_lab`. A preset may also set ``"noise"``, ``"kind"``, ``"method"`` and
+        ``"at_zero"``.
+    noise : float or mapping
+        Where the slider for the amplitude starts. If each species has its own, as in
+        ``{"v": 0.05}``, the slider sets the largest and keeps their ratios.
+    kind : {"gaussian", "uniform", "multiplicative", "demographic"}
         The kind of noise chosen first.
     at_zero : {"reflect", "clip", "free"}
         What first happens to a density kicked below zero, if the model is non-negative.
     min_gap : float
         A crossing is a new event only after more than this time below the level.
+    method : {"euler", "rk4"}
+        The method chosen first: Euler-Maruyama, or an RK4 step between two half kicks.
 
     Returns
     -------
@@ -265,19 +272,27 @@ def noise_lab(
     >>> import ee_lib as ee
     >>> ee.labs.noise_lab(noise=0.3, kind="gaussian")
     Lab(title='Noise and inflow')
+    >>> lab = ee.labs.noise_lab(noise={"v": 0.05}, kind="demographic", method="rk4", dt=0.01)
     """
     model = food_chain(theta=0.024) if model is None else model
     check_model(model)
     shown = species_named(model, species)
-    kinds = {"gaussian": "Gaussian", "uniform": "Uniform", "multiplicative": "Multiplicative"}
+    kicks = Noise(noise)
+    amplitude = largest_amplitude(kicks)
+    kinds = {name: name.capitalize() for name in KINDS}
+    methods = {"euler": "Euler-Maruyama", "rk4": "RK4"}
     rules = {"reflect": "Reflect", "clip": "Clip", "free": "Leave free"}
-    amplitudes = sorted([0, *round_stops(1e-5, 1), 0.003, 0.03, 0.3])
+    amplitudes = sorted(
+        [0, *round_stops(1e-5, 1 if amplitude <= 1 else 5 * amplitude), 0.003, 0.03, 0.3]
+    )
     controls: list[Control] = [
-        Slider("noise", "Noise amplitude", noise, amplitudes),
+        Slider("noise", "Noise amplitude", amplitude, amplitudes),
         _level_slider(n_sigma),
         Menu("kind", "Kind of noise", kind, kinds),
+        Menu("method", "Method", method, methods),
         *([Menu("at_zero", "Below zero", at_zero, rules)] if model.nonnegative else []),
         *scale_menu(model),
     ]
     run = {"duration": duration, "transient": transient, "dt": dt, "min_gap": min_gap}
-    return assemble("noise", title, model, start, sliders, presets, controls, run, shown=shown)
+    each = shares(kicks, model.species)
+    return assemble("noise", title, model, start, sliders, presets, controls, run, shown, each)

@@ -19,6 +19,11 @@ class OpenLab:
         self.settle()
         return self.frame.inner_text(f"#{name}")
 
+    def verdict(self):
+        """The warning, once the lab has tested its step."""
+        self.frame.wait_for_selector("#lab[data-tested]")
+        return self.frame.text_content("#warning")
+
     def picture(self, area=""):
         """A digest of the pixels of each canvas, or of the one in an area of the grid."""
         self.settle()

@@ -61,6 +61,8 @@ def special(x):
         ("divergence", {"gap": 0}, "gap must be"),
         ("patches", {"model": ee.food_chain()}, "cannot be two patches"),
         ("noise", {"kind": "pink"}, "one of 'gaussian'"),
+        ("noise", {"method": "rk6"}, "one of 'euler', 'rk4'"),
+        ("noise", {"noise": {"x": 0.1}}, "Unknown species in the noise"),
     ],
 )
 def test_bad_arguments_are_refused_with_a_cure(kind, arguments, message):
@@ -89,6 +91,11 @@ def test_one_slider_moves_both_patches_unless_they_differ():
     assert sliders(ee.labs.patches_lab(unlike))["theta_2"]["value"] == 0.003
     with pytest.raises(ValueError, match="theta_1 and theta_2"):
         ee.labs.patches_lab(unlike, sliders={"theta": (0, 0.01)})
+
+
+def test_one_slider_moves_all_of_an_array():
+    model = ee.model(lambda x, r=(1.0, 1.0, 1.0): -sum(r) * x)()
+    assert sliders(ee.labs.orbit_lab(model, sliders={"r": (0, 2)}))["r"]["targets"] == [0, 1, 2]
 
 
 def test_the_papers_presets_are_offered_only_where_they_are_true():

@@ -1,12 +1,15 @@
 """The browser's numbers, against the library's and against exact answers."""
 
 import re
+import warnings
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import ee_lib as ee
+from ee_lib.fading import dies_away
 
 
 @ee.model
@@ -17,6 +20,13 @@ def medley(x, y, Math, rhs, *, p=0.7, rate=2.0):  # names that the scripts use t
         (1 - Math if x > 0.95 and y < 5 else -Math / (1 + y**2)) + np.pi / 10,
         np.where(y > 0.7, 1.0, -0.5) * np.sqrt(1 + x**2) - rhs / y**2 + np.sign(x) * np.log(2 + y),
     )
+
+
+@ee.model
+def seasons(t, x, y, *, A=((1.0, 0.3), (-0.2, 0.5)), period=0.7317):
+    gains = [(t % period < 0.2543) * y + np.sin(3 * t), np.heaviside(x - 0.3, 0) + (y // 0.37) / 9]
+    cull = np.where((x > 0.4) * y > 0.5, np.clip(x, 0.5, None), 0)
+    return gains - np.array(A) @ [x, y] - cull
 
 
 @ee.model(nonnegative=True)
@@ -49,8 +59,9 @@ def solve(run_script, lab, noise=None):
         (ee.food_chain(theta=0), (1, 0, 1)),
         (ee.coupled_patches(theta=(0.003, 0.01), coupling=0.5), (1, 1, 1, 2, 0.5, 1.5)),
         (medley(), (0.2, 1, 0, 1)),
+        (seasons(), (0.2, 1)),
     ],
-    ids=["food chain", "no prey", "two patches", "a user's model"],
+    ids=["food chain", "no prey", "two patches", "a user's model", "time and switches"],
 )
 def test_the_browsers_orbit_matches_simulate(run_script, model, start):
     times = {"start": start, "transient": 1, "duration": 5}
@@ -86,6 +97,18 @@ def test_events_follow_the_librarys_rule(run_script, min_gap):
     np.testing.assert_array_equal(values[run_script(ee.labs.orbit_lab(), call)], events.peaks)
 
 
+def test_a_series_dies_away_by_the_librarys_rule(run_script):
+    random, t = np.random.default_rng(0), np.linspace(0, 1, 203)
+    series = [
+        np.exp(-rate * abs(t - peak) + rough * random.normal(size=t.size).cumsum()) * np.cos(w * t)
+        for rate, peak, rough, w in product([3, 12, 60], [0, 0.02, 0.3], [0, 0.5], [0, 90])
+    ]
+    expected = [dies_away(values) for values in series]
+    assert 5 < sum(expected) < len(series) - 5
+    call = f"{np.array(series).tolist()}.map(diesAway)"
+    assert run_script(ee.labs.orbit_lab(), call) == expected
+
+
 def test_rounding_error_makes_no_events(run_script):
     values = [0.1] * 200 + [0.1 + 1e-16] + [0.1] * 200
     assert run_script(ee.labs.orbit_lab(), f"findEvents({values}, 1, 7).peaks") == []
@@ -119,11 +142,15 @@ def test_noise_of_no_amplitude_is_eulers_method(run_script):
     np.testing.assert_allclose(series, [run[name] for name in "uvw"], rtol=1e-9)
 
 
-@pytest.mark.parametrize("kind", ["gaussian", "uniform", "multiplicative"])
-def test_kicks_have_the_distribution_that_noise_defines(run_script, kind):
+@pytest.mark.parametrize(
+    ("kind", "power"),
+    [("gaussian", 0), ("uniform", 0), ("multiplicative", 1), ("demographic", 0.5)],
+)
+@pytest.mark.parametrize("method", ["euler", "rk4"])
+def test_kicks_have_the_distribution_that_noise_defines(run_script, kind, power, method):
     lab = ee.labs.noise_lab(drift(), start=[50], transient=0, duration=10, dt=0.001)
-    (x,) = solve(run_script, lab, {"amplitude": 0.2, "kind": kind, "seed": 1})
-    draws = np.diff(x) / (0.2 * np.sqrt(0.001)) / (x[:-1] if kind == "multiplicative" else 1)
+    (x,) = solve(run_script, lab, {"amplitude": 0.2, "kind": kind, "method": method, "seed": 1})
+    draws = np.diff(x) / (0.2 * np.sqrt(0.001)) / x[:-1] ** power
     assert stats.kstest(draws, "uniform" if kind == "uniform" else "norm").pvalue > 0.001
     assert abs(np.corrcoef(draws[1:], draws[:-1])[0, 1]) < 4 / np.sqrt(len(draws))
 
@@ -132,3 +159,38 @@ def test_kicks_have_the_distribution_that_noise_defines(run_script, kind):
 def test_the_rule_at_zero(run_script, rule, expected):
     lab = ee.labs.noise_lab(drift(speed=-1), start=[0.25], transient=0, duration=2, dt=1)
     assert solve(run_script, lab, {"amplitude": 0, "atZero": rule, "seed": 1})[0, 1] == expected
+
+
+def test_only_the_named_species_are_kicked_and_both_methods_meet_the_same_luck(run_script):
+    still = ee.model(lambda x, y, z: (0, 0, 0))()
+    lab = ee.labs.noise_lab(still, noise={"x": 2, "z": 0.5}, transient=0, duration=10)
+    noise = "{{amplitude: 2, shares: config.shares, seed: 1, method: '{}'}}"
+    euler, rk4 = (solve(run_script, lab, noise.format(method)) for method in ("euler", "rk4"))
+    assert np.diff(euler).std(axis=1) / np.sqrt(0.001) == pytest.approx([2, 0, 0.5], rel=0.03)
+    np.testing.assert_allclose(rk4, euler, atol=1e-10)
+
+
+@pytest.mark.parametrize("kind", ["gaussian", "uniform"])
+def test_rk4_between_kicks_has_the_librarys_mean_and_deviation(run_script, kind):
+    """At so long a step, any other way to share out the kick would miss by a tenth or more."""
+    model, times = ee.model(lambda x: -x)(), {"transient": 20, "duration": 25_000, "dt": 0.5}
+    noise = {"amplitude": 1, "kind": kind, "method": "rk4", "seed": 1}
+    (x,) = solve(run_script, ee.labs.noise_lab(model, **times), noise)
+    with warnings.catch_warnings(action="ignore", category=ee.AccuracyWarning):
+        run = ee.simulate(model, noise=ee.Noise(1, kind), method="rk4", **times)["x"]
+    assert x.std() == pytest.approx(float(run.std()), rel=0.03)
+    assert x.mean() == pytest.approx(float(run.mean()), abs=0.04)
+
+
+@pytest.mark.parametrize("method", ["euler", "rk4"])
+def test_demographic_noise_leaves_the_extinct_extinct(run_script, method):
+    lab = ee.labs.noise_lab(drift(), start=[0.01], transient=0, duration=10)
+    noise = {"amplitude": 1, "kind": "demographic", "atZero": "reflect", "method": method}
+    (x,) = solve(run_script, lab, noise | {"seed": 1})
+    assert x.min() == x[-1] == 0
+
+
+def test_the_nudged_copy_goes_on_from_the_end_of_the_transient(run_script):
+    lab = ee.labs.divergence_lab(ee.model(lambda t, x: 2 * t)(), start=[0], transient=3, duration=1)
+    call = "solvePair(rhs, [], config, 1e-8).orbits[0].series[0].at(-1)"
+    assert run_script(lab, call) == pytest.approx(16)

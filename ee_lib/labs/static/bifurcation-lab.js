@@ -1,4 +1,5 @@
 // A bifurcation diagram, above the orbit at the value picked from it.
+import { testStep } from "./accuracy.js";
 import { Attractor } from "./attractor.js";
 import { Axes, drawLegend, stackedBoxes } from "./axes.js";
 import { addCanvas, beginDrawing, speciesColour, themeColour } from "./canvas.js";
@@ -84,6 +85,16 @@ export function main(config, rhs) {
     }),
   );
 
+  // The diagram has too many orbits to test, so its two ends stand for it.
+  const test = remembered(function* (settings, { low, high }) {
+    for (const value of new Set([settings[key], low, high])) {
+      const parameters = parametersAt(config, { ...settings, [key]: value });
+      const verdict = yield* testStep(rhs, parameters, config);
+      if (verdict) return `${label} = ${format(value, 4)}. ${verdict}`;
+    }
+    return "";
+  });
+
   const controls = explore(config, {
     hint: `Click the diagram, or use the arrow keys on it, to see the orbit there.${attractor.hint && " Drag the box to turn it."}`,
     reset: () => attractor.reset(),
@@ -98,7 +109,7 @@ export function main(config, rhs) {
       const orbit = solve(parametersAt(config, settings));
       attractor.draw(orbit);
       const readout = drawMaxima(canvas, orbit, index, config.species[index]);
-      return { readout, warning: describeEnding(orbit, config) };
+      return { readout, warning: describeEnding(orbit, config), test: test(settings, view) };
     },
   });
 }

@@ -1,4 +1,5 @@
 // Two orbits from nearby starts, and the distance between them.
+import { testStep } from "./accuracy.js";
 import { Axes, drawLegend, stackedBoxes } from "./axes.js";
 import { addCanvas, beginDrawing, speciesColour, themeColour } from "./canvas.js";
 import { explore, parametersAt, remembered, speciesIndex } from "./explorer.js";
@@ -13,7 +14,7 @@ function solvePair(rhs, parameters, config, gap) {
   if (settled.ending) return { orbits: [integrate(rhs, parameters, config)] };
   const start = settled.series.map((values) => values[0]);
   const orbits = [start, start.with(0, start[0] + gap)].map((state) =>
-    integrate(rhs, parameters, { ...config, start: state, transient: 0 }),
+    integrate(rhs, parameters, { ...config, start: state, transient: 0, epoch: settled.startTime }),
   );
   return { orbits, distance: squaredDistance(orbits[0].series, orbits[1].series).map(Math.sqrt) };
 }
@@ -45,11 +46,14 @@ function describeGrowth(growth, distance) {
 export function main(config, rhs) {
   const canvas = addCanvas("main");
   const solve = remembered((parameters, gap) => solvePair(rhs, parameters, config, gap));
+  const testAt = remembered((parameters) => testStep(rhs, parameters, config));
 
   explore(config, {
     hint: `After a transient the orbit is copied, and the gap is added to the copy's ${config.species[0].label}.`,
     draw(settings) {
-      const { orbits, distance } = solve(parametersAt(config, settings), settings.gap);
+      const parameters = parametersAt(config, settings);
+      const { orbits, distance } = solve(parameters, settings.gap);
+      const test = testAt(parameters);
       const index = speciesIndex(config, settings.species);
       const species = config.species[index];
       const surface = beginDrawing(
@@ -83,6 +87,7 @@ export function main(config, rhs) {
         return {
           readout: "The orbit stopped during the transient, before it could be copied.",
           warning,
+          test,
         };
 
       const growth = stopped ? null : fitGrowth(longest, distance);
@@ -107,7 +112,7 @@ export function main(config, rhs) {
       const readout = stopped
         ? "No growth is fitted to an orbit that stops early."
         : describeGrowth(growth, distance);
-      return { readout, warning };
+      return { readout, warning, test };
     },
   });
 }

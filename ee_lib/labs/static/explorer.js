@@ -25,28 +25,52 @@ export function speciesIndex(config, name) {
   return config.species.findIndex((species) => species.name === name);
 }
 
-/** Start a lab. `draw(settings)` returns {readout, warning}; `reset` forgets the lab's own state. */
+/**
+ * Start a lab. `draw(settings)` returns {readout, warning, test}; `reset` forgets the lab's own
+ * state. The `test` of the step is a generator, which is run once the reader's hand is at rest.
+ */
 export function explore(config, { draw, reset, hint = "" }) {
   const byId = (id) => document.getElementById(id);
-  let pending, speech;
+  const verdicts = new WeakMap();
+  let pending, speech, testing;
 
-  function redraw() {
-    cancelAnimationFrame(pending);
-    if (!byId("panels").clientWidth) return; // folded away; unfolding will resize it
-    const { readout, warning } = draw(controls.values);
+  function say(readout, warning) {
     byId("readout").textContent = readout;
     Object.assign(byId("warning"), { textContent: warning, hidden: !warning });
-    byId("settings").textContent = controls.describe();
-    byId("lab").removeAttribute("aria-busy");
     // A screen reader hears the outcome once the reader's hand has come to rest.
     clearTimeout(speech);
     if (document.hasFocus())
       speech = setTimeout(() => (byId("spoken").textContent = `${warning} ${readout}`), 500);
   }
 
+  function runTest(test, finish) {
+    const { done, value } = test.next();
+    if (done) finish(value);
+    else testing = setTimeout(runTest, 0, test, finish);
+  }
+
+  function redraw() {
+    cancelAnimationFrame(pending);
+    if (!byId("panels").clientWidth) return; // folded away; unfolding will resize it
+    const { readout, warning, test } = draw(controls.values);
+    const finish = (verdict) => {
+      verdicts.set(test, verdict);
+      if (verdict) say(readout, `${verdict} ${warning}`.trim());
+      byId("lab").dataset.tested = true;
+    };
+    say(readout, warning);
+    byId("settings").textContent = controls.describe();
+    byId("lab").removeAttribute("aria-busy");
+    clearTimeout(testing);
+    if (verdicts.has(test)) finish(verdicts.get(test));
+    else testing = setTimeout(runTest, 400, test, finish);
+  }
+
   // A drag can fire many times between two frames, and only the last setting matters.
   const controls = new Controls(config, () => {
     byId("lab").setAttribute("aria-busy", "true");
+    delete byId("lab").dataset.tested;
+    clearTimeout(testing);
     cancelAnimationFrame(pending);
     pending = requestAnimationFrame(redraw);
   });

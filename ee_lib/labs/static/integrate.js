@@ -1,15 +1,15 @@
 // Follow an orbit until its time is up, it blows up, or the computation breaks down.
-import { eulerMaruyama, rungeKutta } from "./steppers.js";
+import { stepper } from "./steppers.js";
 
 const MOST_SAMPLES = 50000;
 const HUGE = 1e30; // no species may pass this, as in the Python library
 
 /**
- * Solve by RK4, or by Euler-Maruyama if `noise` is given.
+ * Solve by RK4, or by the method of `noise` if that is given.
  *
  * The orbit has one of `series` for each species, sampled every `interval` from `startTime`.
- * Time 0 is the start, before the transient. An orbit that stops early has an `ending`, and
- * its series are the last stretch before that.
+ * Time 0 is the start, before the transient; the equations add `config.epoch` to it. An orbit
+ * that stops early has an `ending`, and its series are the last stretch before that.
  */
 export function integrate(rhs, parameters, config, noise = null) {
   const { dt } = config;
@@ -29,9 +29,9 @@ export function integrate(rhs, parameters, config, noise = null) {
 }
 
 function follow(rhs, p, config, noise, dropped, kept) {
-  const { dt, start } = config;
+  const { dt, start, epoch = 0 } = config;
   const size = start.length;
-  const step = noise ? eulerMaruyama(rhs, p, size, dt, noise) : rungeKutta(rhs, p, size, dt);
+  const step = stepper(rhs, p, config, noise);
   const ceiling = Float64Array.from(config.species, ({ limit }) => limit ?? HUGE);
   const every = Math.max(1, Math.ceil(kept / MOST_SAMPLES));
   const series = start.map(() => new Float64Array(Math.floor(kept / every) + 1));
@@ -44,11 +44,11 @@ function follow(rhs, p, config, noise, dropped, kept) {
       count++;
     }
     if (n === dropped + kept) break;
-    step(x, next);
+    step(epoch + n * dt, x, next);
     for (let i = 0; i < size && !ending; i++) {
       // Written so that NaN fails the test too.
       if (!(next[i] <= ceiling[i] && next[i] >= -HUGE)) {
-        ending = { time: (n + 1) * dt, ...diagnose(rhs, p, config, x, next, i) };
+        ending = { time: (n + 1) * dt, ...diagnose(rhs, p, config, epoch + n * dt, x, next, i) };
       }
     }
     const used = x;
@@ -64,13 +64,13 @@ function follow(rhs, p, config, noise, dropped, kept) {
 }
 
 /** Passing a limit is a blow-up only if the equations, and not a faulty step, led there. */
-function diagnose(rhs, p, config, before, after, species) {
+function diagnose(rhs, p, config, time, before, after, species) {
   const negative = config.nonnegative
     ? before.findIndex((value, i) => value < 0 || after[i] < 0)
     : -1;
   if (negative >= 0) return { cause: "negative", species: negative };
   const rate = new Float64Array(before.length);
-  rhs(before, p, rate);
+  rhs(time, before, p, rate);
   const passed = after[species] > (config.species[species].limit ?? Infinity);
   const sound = after.every((value) => Math.abs(value) <= HUGE) && rate[species] > 0;
   return { cause: passed && sound ? "blow-up" : "overflow", species };

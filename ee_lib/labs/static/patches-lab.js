@@ -1,4 +1,5 @@
 // One species in two patches, and how closely the patches keep in step.
+import { testStep } from "./accuracy.js";
 import { drawPlane } from "./attractor.js";
 import { drawLegend } from "./axes.js";
 import { addCanvas, speciesColour, themeColour } from "./canvas.js";
@@ -30,6 +31,7 @@ function drawSynchrony(canvas, orbit, config, pair) {
 export function main(config, rhs) {
   const [seriesCanvas, planeCanvas] = [addCanvas("main"), addCanvas("side")];
   const solve = remembered((parameters, start) => integrate(rhs, parameters, { ...config, start }));
+  const test = remembered((parameters, start) => testStep(rhs, parameters, { ...config, start }));
   const half = config.species.length / 2;
   let [start, random] = [config.start, new Random(1)];
 
@@ -43,7 +45,8 @@ export function main(config, rhs) {
     hint: "This is one orbit. From another start the patches may find another rhythm, or take far longer to settle.",
     reset: () => ([start, random] = [config.start, new Random(1)]),
     draw(settings) {
-      const orbit = solve(parametersAt(config, settings), start);
+      const parameters = parametersAt(config, settings);
+      const orbit = solve(parameters, start);
       const first = speciesIndex(config, settings.species);
       const pair = [first, first + half];
       drawSynchrony(planeCanvas, orbit, config, pair);
@@ -54,7 +57,7 @@ export function main(config, rhs) {
         );
         readout = `Synchronisation error, summed over species: ${format(error)}. ${readout}`;
       }
-      return { readout, warning: describeEnding(orbit, config) };
+      return { readout, warning: describeEnding(orbit, config), test: test(parameters, start) };
     },
   });
 }

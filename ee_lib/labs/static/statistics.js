@@ -1,4 +1,5 @@
 // Measures of a series, by the same rules as the Python library.
+import { diesAway } from "./fading.js";
 
 export function extent(values) {
   let low = Infinity;
@@ -10,7 +11,7 @@ export function extent(values) {
   return [low, high];
 }
 
-function moments(values) {
+export function moments(values) {
   // Summing departures from the first value keeps a constant series exactly constant.
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i] - values[0];
@@ -25,8 +26,9 @@ export function findEvents(values, interval, nSigma, minGap = 0) {
   const { mean, deviation } = moments(values);
   const level = mean + nSigma * deviation;
   const peaks = [];
-  // In a constant series only rounding error could cross the level.
-  if (deviation <= 1e-11 * Math.abs(mean)) return { mean, level, peaks };
+  // In a constant series only rounding error could cross the level, and in one that is dying
+  // away only its first swings.
+  if (deviation <= 1e-11 * Math.abs(mean) || diesAway(values)) return { mean, level, peaks };
   let lastAbove = -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (values[i] <= level) continue;

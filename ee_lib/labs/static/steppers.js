@@ -1,34 +1,98 @@
-// One step of each method. Each returns step(x, next), which writes the new state into `next`.
+// One step of each method. Each returns step(t, x, next), which writes the new state into `next`.
 import { Random } from "./random.js";
 
-export function rungeKutta(rhs, p, size, dt) {
+/** RK4, or with `noise` the method that it names. `pieces` cuts each RK4 step into shorter ones. */
+export function stepper(rhs, p, { dt, start, pieces = 1 }, noise) {
+  const size = start.length;
+  if (noise && noise.method !== "rk4") return eulerMaruyama(rhs, p, size, dt, noise);
+  const h = dt / pieces;
+  const smooth = rungeKutta(rhs, p, size, h);
+  if (!noise && pieces === 1) return smooth;
+  const kicks = noise && halfKicks(size, dt, 2 * pieces, noise);
+  const here = new Float64Array(size);
+  return (t, x, next) => {
+    kicks?.draw();
+    for (let piece = 0; piece < pieces; piece++) {
+      for (let i = 0; i < size; i++) here[i] = piece ? next[i] : x[i];
+      kicks?.give(here, 2 * piece);
+      smooth(t + piece * h, here, next);
+      kicks?.give(next, 2 * piece + 1);
+    }
+  };
+}
+
+function rungeKutta(rhs, p, size, dt) {
   const [k1, k2, k3, k4] = Array.from({ length: 4 }, () => new Float64Array(size));
-  return (x, next) => {
-    rhs(x, p, k1);
+  return (t, x, next) => {
+    rhs(t, x, p, k1);
     for (let i = 0; i < size; i++) next[i] = x[i] + 0.5 * dt * k1[i];
-    rhs(next, p, k2);
+    rhs(t + 0.5 * dt, next, p, k2);
     for (let i = 0; i < size; i++) next[i] = x[i] + 0.5 * dt * k2[i];
-    rhs(next, p, k3);
+    rhs(t + 0.5 * dt, next, p, k3);
     for (let i = 0; i < size; i++) next[i] = x[i] + dt * k3[i];
-    rhs(next, p, k4);
+    rhs(t + dt, next, p, k4);
     for (let i = 0; i < size; i++)
       next[i] = x[i] + (dt / 6) * (k1[i] + 2 * k2[i] + 2 * k3[i] + k4[i]);
   };
 }
 
-/** As ee.Noise defines it. With no rule `atZero`, negative values are left free. */
-export function eulerMaruyama(rhs, p, size, dt, { amplitude, kind, atZero, seed }) {
+/**
+ * Kicks as ee.Noise defines them. Each species gets its one of `shares` of the amplitude.
+ * With no rule `atZero`, negative values are left free.
+ */
+class Kicks {
+  constructor(size, dt, { amplitude, shares, kind, atZero, seed }) {
+    this.shares = Float64Array.from(shares ?? Array(size).fill(1));
+    this.strength = amplitude * Math.sqrt(dt);
+    this.random = new Random(seed);
+    this.uniform = kind === "uniform";
+    this.multiplicative = kind === "multiplicative";
+    this.demographic = kind === "demographic";
+    // A population that has died out must stay so.
+    this.reflect = atZero === "reflect" && !this.demographic;
+    this.clip = atZero === "clip" || (this.demographic && atZero !== "free");
+  }
+
+  draw() {
+    return this.uniform ? this.random.uniform() : this.random.gaussian();
+  }
+
+  /** Kick the `value` of species i. The size of the kick may depend on its value `before`. */
+  kicked(i, value, before, draw) {
+    if (!this.shares[i]) return value;
+    if (this.multiplicative) draw *= before;
+    if (this.demographic) draw *= Math.sqrt(Math.max(before, 0));
+    value += this.strength * this.shares[i] * draw;
+    return value < 0 && this.reflect ? -value : value < 0 && this.clip ? 0 : value;
+  }
+}
+
+function eulerMaruyama(rhs, p, size, dt, noise) {
   const rate = new Float64Array(size);
-  const random = new Random(seed);
-  const strength = amplitude * Math.sqrt(dt);
-  const [uniform, multiplicative] = [kind === "uniform", kind === "multiplicative"];
-  const [reflect, clip] = [atZero === "reflect", atZero === "clip"];
-  return (x, next) => {
-    rhs(x, p, rate);
-    for (let i = 0; i < size; i++) {
-      const draw = uniform ? random.uniform() : random.gaussian();
-      const value = x[i] + dt * rate[i] + strength * (multiplicative ? draw * x[i] : draw);
-      next[i] = value < 0 && reflect ? -value : value < 0 && clip ? 0 : value;
-    }
+  const kicks = new Kicks(size, dt, noise);
+  return (t, x, next) => {
+    rhs(t, x, p, rate);
+    for (let i = 0; i < size; i++)
+      next[i] = kicks.kicked(i, x[i] + dt * rate[i], x[i], kicks.draw());
+  };
+}
+
+/** Cut Euler-Maruyama's draw into independent parts, so that every method meets the same luck. */
+function halfKicks(size, dt, count, noise) {
+  const kicks = new Kicks(size, dt, noise);
+  const lean = new Random(-noise.seed);
+  const parts = Array.from({ length: size }, () => new Float64Array(count));
+  const spread = kicks.uniform ? 0 : 1 / Math.sqrt(count);
+  return {
+    draw() {
+      for (const part of parts) {
+        let missing = kicks.draw();
+        for (let j = 0; j < count; j++) missing -= part[j] = spread && spread * lean.gaussian();
+        for (let j = 0; j < count; j++) part[j] += missing / count;
+      }
+    },
+    give(x, j) {
+      for (let i = 0; i < size; i++) x[i] = kicks.kicked(i, x[i], x[i], parts[i][j]);
+    },
   };
 }
