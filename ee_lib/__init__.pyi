@@ -7,6 +7,7 @@ from .dynamics.bifurcations import bifurcation as bifurcation
 from .dynamics.equilibrium import equilibria as equilibria
 from .dynamics.lyapunov import lyapunov_spectrum as lyapunov_spectrum
 from .dynamics.lyapunov import lyapunov_sweep as lyapunov_sweep
+from .dynamics.sections import poincare_section as poincare_section
 from .extremes.clustering import extremal_index as extremal_index
 from .extremes.events import find_events as find_events
 from .extremes.gev import block_maxima as block_maxima

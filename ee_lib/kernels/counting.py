@@ -43,7 +43,7 @@ def count_events(search: Search) -> Floats:
         own = level.take(part.columns, axis=1)
         again = topped = part.tape.tops > own
         if search.march.scheme.recipe.adaptive and gap == 1:  # else the times matter too
-            again = (part.tape.seconds > own).any(axis=1, keepdims=True)
+            again = np.any(part.tape.seconds > own, axis=1)[:, None]
             events[:, part.columns] += (topped & ~again).sum(axis=0)
         if again.any():
             some = _pick(part, done, again)

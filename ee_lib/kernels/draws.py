@@ -56,11 +56,11 @@ def kicks(x: Lanes, clock: Lanes, pack: Pack) -> tuple[Lanes, Callable[[Lanes], 
     if pack.recipe.noise is None:
         return x, lambda y: y
     (draw, spread, at_zero), size = pack.recipe.noise, pack.p[-1] * pack.shares * sqrt(pack.h)
-    whole = {"normal": normal, "uniform": uniform}[draw](pack.keys, clock)[: len(x)]
+    whole = {"normal": normal, "uniform": uniform}[draw](pack.keys, clock)[: len(pack.x)]
     if pack.recipe.method == "euler":
         return x, lambda y: at_zero(y + size * (whole * spread(x)))
     # With one more draw, each half of a normal one is independent of the other.
-    lean = normal(pack.keys, clock ^ -1)[: len(x)] if draw == "normal" else 0.0
+    lean = normal(pack.keys, clock ^ -1)[: len(pack.x)] if draw == "normal" else 0.0
 
     def kick(y: Lanes, twice_half: Lanes) -> Lanes:
         return at_zero(y + 0.5 * size * (twice_half * spread(y)))

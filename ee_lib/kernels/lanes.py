@@ -214,6 +214,24 @@ def for_each_lane(test: Lanes) -> Iterator[Lanes]:
     write.position_at_end(done)
 
 
+def repeat(change: Callable[[Lanes], Lanes], x: Lanes) -> Lanes:
+    """Apply `change` to each lane of `x` for as long as its first row is positive."""
+    write, outside = builder.get(), builder.get().block
+    check, body, done = (write.append_basic_block() for _ in range(3))
+    write.branch(check)
+    write.position_at_end(check)
+    now = Lanes(write.phi(row.type) for row in x.rows)
+    write.cbranch(any_lane(now[0] > 0.0).rows[0], body, done)
+    write.position_at_end(body)
+    changed = where(now[0] > 0.0, change(now), now)
+    for row, first, later in zip(now.rows, x.rows, changed.rows, strict=True):
+        row.add_incoming(first, outside)
+        row.add_incoming(later, write.block)
+    write.branch(check)
+    write.position_at_end(done)
+    return now
+
+
 def one_lane(x: Lanes, lane: Lanes) -> Lanes:
     """The plain numbers in one column."""
     return Lanes(builder.get().extract_element(row, lane.rows[0]) for row in x.rows)

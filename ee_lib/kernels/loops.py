@@ -39,7 +39,7 @@ def count(pack: Pack, levels: Levels, found: Floats) -> None:
     `found` receives the count, and the first and the last time above the level.
     """
     (now, _), seen = begin(pack.x, -math.inf, pack), _none_seen(pack)
-    while _time_left(now):
+    while time_left(now):
         now = now.step(pack)
         seen = _watch(now, levels, seen, pack)
     pack.store(found, seen)
@@ -53,7 +53,7 @@ def describe(pack: Pack, levels: Levels, found: Floats) -> None:
     """
     (now, _), seen = begin(pack.x, -math.inf, pack), _none_seen(pack)
     event = _no_event(pack)
-    while _time_left(now):
+    while time_left(now):
         now = now.step(pack)
         seen = _watch(now, levels, seen, pack)
         event = _note(now, levels, seen, event, pack)
@@ -86,7 +86,8 @@ def next_segment(now: S, old: Segment, tape: Tape, pack: Pack) -> tuple[S, Segme
 
 
 @inline
-def _time_left(now: Step) -> Lanes:
+def time_left(now: Step) -> Lanes:
+    """Whether any lane has yet to end its segment."""
     return any_lane(now.left > 0)
 
 

@@ -29,6 +29,7 @@ class Recipe:
     negligible: float  # a size below which errors need not be relative
     width: int  # how many lanes; with any number, an orbit does the same arithmetic
     extra: Formulas | None = None  # what a sweep follows beside the species: see `arcs`
+    switches: tuple[Formulas, Formulas, Formulas] | None = None  # see `jumps`
 
     def rates(self, t: Lanes, x: Lanes, p: Lanes) -> Lanes:
         return stack(*(formulas(t, x, p) for formulas in self.equations))
@@ -86,7 +87,7 @@ def recipe(
         rules = [(spread, at_zero) if share else (lambda x: 0, lambda x: x) for share in kicked]
         rows = [[trace(f, Traced(s))[0] for f in pair] for s, pair in zip(x, rules, strict=True)]
         size, mend = (Formulas(column, x) for column in zip(*rows, strict=True))
-        kicks = draw, size, mend
+        kicks = (draw, *_linearise_kick(size, mend)) if tangent else (draw, size, mend)
     # A density is followed to the same relative accuracy however small it gets.
     negligible = 1e-100 if model.nonnegative else 1e-3
     width = _width(len(x), crowded=tangent or METHODS[method].adaptive)
@@ -103,6 +104,23 @@ def _linearise(rates: Exprs, state: Exprs) -> tuple[Exprs, Exprs]:
     shift = {x: sp.Symbol(f"shift {x}") for x in state}
     slopes = (sp.Add(*(differentiate(e, x) * shift[x] for x in state)) for e in rates)
     return tuple(shift.values()), tuple(slopes)
+
+
+def _linearise_kick(size: Formulas, mend: Formulas) -> tuple[Formulas, Formulas]:
+    """Add rows for a displacement: that of a second orbit, which gets the same draws."""
+    state = size.variables
+    (shift, sizes), (_, mends) = _linearise(size.rows, state), _linearise(mend.rows, state)
+    # At zero, a root has no slope, and the rule for negative values does not yet apply.
+    steep = [row.has(sp.Pow) for row in size.rows]
+    sizes = tuple(
+        sp.Piecewise((slope, x > 0), (0, True)) if root else slope
+        for x, slope, root in zip(state, sizes, steep, strict=True)
+    )
+    mends = tuple(
+        sp.Piecewise((same, x >= 0), (slope, True))
+        for x, same, slope in zip(state, shift, mends, strict=True)
+    )
+    return Formulas(size.rows + sizes, state + shift), Formulas(mend.rows + mends, state + shift)
 
 
 def _width(species: int, crowded: bool) -> int:

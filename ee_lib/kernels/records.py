@@ -88,6 +88,7 @@ class Displacements(NamedTuple):
 
     vectors: Floats
     growth: Floats
+    trouble: Floats  # in one row: zero, or why an orbit's growth cannot be trusted
 
 
 class Pack(NamedTuple):

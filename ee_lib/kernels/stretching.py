@@ -9,26 +9,28 @@ from typing import cast
 from . import lanes
 from .adaptive import Adaptive
 from .inlining import inline
-from .lanes import FLOAT64, INT64, Lanes, Operand, any_lane, fill, stack, sum_rows, view
-from .loops import Step, begin, next_segment
+from .jumps import leap
+from .lanes import FLOAT64, INT64, Lanes, Operand, any_lane, fill, stack, sum_rows, view, where
+from .loops import Step, begin, next_segment, time_left
 from .records import Displacements, Floats, Pack, Segment, Tape
+
+LOST = 2.0  # in `Displacements.trouble`: one shrank to nothing
 
 
 def several(pack: Pack, tape: Tape, carried: Displacements) -> None:
-    """With a fixed step. After each segment, make them perpendicular and of unit length."""
-    alone, segment = begin(pack.x, pack.x, pack)
-    now = _carry(carried.vectors, 0, alone, segment, pack)
+    """After each segment, make them perpendicular and of unit length."""
+    now, segment = begin(_with_first(carried.vectors, pack), pack.x, pack)
     while any_lane(segment.going):
         setting_out = now
         for j in range(len(carried.vectors)):
             now = _carry(carried.vectors, j, setting_out, segment, pack)
-            while not any_lane(now.arrived()):
-                now = now.step(pack)
+            while time_left(now):
+                now = leap(now, now.step(pack), carried, pack)
                 segment = now.reach(segment)
             for i in range(j):
                 now = _square_to(carried.vectors, i, now, pack)
             _normalise(carried, j, now, pack)
-        now, segment = next_segment(now, segment, tape, pack)
+        now, segment = next_segment(_together(now), segment, tape, pack)
     tape.finish(segment, pack)
 
 
@@ -37,7 +39,7 @@ def one(pack: Pack, tape: Tape, carried: Displacements) -> None:
     now, segment, doublings = _set_out(carried.vectors, pack)
     while any_lane(segment.going):
         while not any_lane(now.arrived()):
-            now, doublings = _rescale(now.step(pack), doublings)
+            now, doublings = _rescale(leap(now, now.step(pack), carried, pack), doublings)
             segment = now.reach(segment)
         now, segment = next_segment(now, segment, tape, pack)
     tape.finish(segment, pack)
@@ -58,8 +60,23 @@ def _note(carried: Displacements, j: Operand, vector: Lanes, gain: Lanes, pack: 
 
 
 @inline
+def _with_first(vectors: Floats, pack: Pack) -> Lanes:
+    return stack(pack.x, pack.load(vectors, len(pack.x)))
+
+
+@inline
 def _carry(vectors: Floats, j: Operand, now: Step, segment: Segment, pack: Pack) -> Step:
-    return now._replace(x=stack(segment.start, pack.load(vectors, len(pack.x), j)))
+    x = stack(segment.start, pack.load(vectors, len(pack.x), j))
+    if isinstance(now, Adaptive):
+        slope = pack.recipe.rates(now.time(pack), x, pack.p)
+        return now._replace(x=x, slope=slope, before=(x, slope, now.left))
+    return now._replace(x=x)
+
+
+@inline
+def _together(now: Step) -> Step:
+    """Adaptive lanes that have waited for the slowest arrive with it."""
+    return now._replace(taken=fill(now.taken, 1.0)) if isinstance(now, Adaptive) else now
 
 
 @inline
@@ -72,11 +89,15 @@ def _square_to(vectors: Floats, i: Operand, now: Step, pack: Pack) -> Step:
 def _normalise(carried: Displacements, j: Operand, now: Step, pack: Pack) -> None:
     size = _length(vector := _halves(now)[1])
     _note(carried, j, vector * (1.0 / size), lanes.each(math.log, size), pack)
+    if pack.recipe.adaptive or pack.recipe.noise:  # what is left may be nothing but error
+        error = min(100 * pack.recipe.tolerance, 0.01) if pack.recipe.adaptive else 1e-14
+        known = pack.load(carried.trouble, 1)
+        pack.store(carried.trouble, where((size > error) | (known > 0.0), known, LOST))
 
 
 @inline
 def _set_out(vectors: Floats, pack: Pack) -> tuple[Adaptive, Segment, Lanes]:
-    now, segment = begin(stack(pack.x, pack.load(vectors, len(pack.x))), -math.inf, pack)
+    now, segment = begin(_with_first(vectors, pack), -math.inf, pack)
     return cast(Adaptive, now), segment, fill(pack.clock, 0)
 
 

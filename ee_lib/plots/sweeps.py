@@ -20,7 +20,7 @@ def bifurcation(maxima: xr.DataArray, *, ax: Axes | None = None, **points: Any) 
     Parameters
     ----------
     maxima : xarray.DataArray
-        From `ee_lib.bifurcation`.
+        From `ee_lib.bifurcation`, or one species of a `ee_lib.poincare_section`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
     **points
@@ -32,9 +32,10 @@ def bifurcation(maxima: xr.DataArray, *, ax: Axes | None = None, **points: Any) 
     >>> bifurcation(maxima).get_ylabel()
     'Prey v, maxima'
     """
-    parameter = _swept(maxima, "peak")
+    along = "crossing" if "crossing" in getattr(maxima, "dims", ()) else "peak"
+    parameter, what = _swept(maxima, along), "maxima" if along == "peak" else "on the section"
     name = "Value" if maxima.name is None else str(maxima.name)
-    heights = maxima.transpose(parameter, "peak").to_numpy()
+    heights = maxima.transpose(parameter, along).to_numpy()
     ax = axes_or_new(ax)
     (dots,) = ax.plot(
         np.repeat(maxima[parameter].to_numpy(), heights.shape[1]),
@@ -47,7 +48,7 @@ def bifurcation(maxima: xr.DataArray, *, ax: Axes | None = None, **points: Any) 
         rasterized=True,
     )
     dots.set(**points)
-    ax.set(xlabel=quantity_name(parameter), ylabel=literal(f"{species_name(name)}, maxima"))
+    ax.set(xlabel=quantity_name(parameter), ylabel=literal(f"{species_name(name)}, {what}"))
     ax.margins(x=0.01)
     return ax
 

@@ -112,5 +112,3 @@ def test_misuse():
         ee.simulate(ee.food_chain(), tolerance=1e-6)
     with pytest.raises(ValueError, match="tolerance must be"):
         ee.simulate(ee.food_chain(), method="adaptive", tolerance=0)
-    with pytest.raises(ValueError, match="only the largest"):
-        ee.lyapunov_sweep(ee.food_chain(), method="adaptive", count=2)

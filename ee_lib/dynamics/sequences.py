@@ -1,0 +1,53 @@
+"""Collect from each orbit of a grid some sequences, whose lengths are not known beforehand."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from ..kernels.records import Floats, Found, Integers
+from ..simulation.accuracy import watch
+from ..simulation.grid import Grid
+from ..simulation.plan import Settings
+from ..simulation.trials import statistics
+from ..simulation.workers import Crew, Job, run_batches
+
+
+def gather(
+    job: Job,
+    grid: Grid,
+    crew: Crew,
+    names: Sequence[str],
+    along: str,
+    settings: Settings,
+    bytes_per_orbit: float,
+) -> xr.Dataset:
+    """Run `job`, whose ``sequences`` have an array for each orbit and name. Pad them with NaN."""
+    flags = {name: np.zeros(grid.size, dtype=bool) for name in ("blew_up", "diverged")}
+    sequences: dict[int, Sequence[Floats]] = {}
+    strain = np.empty(grid.size)
+
+    def receive(numbers: Integers, found: Found) -> None:
+        for name, flag in flags.items():
+            flag[numbers] = found[name]
+        strain[numbers] = found["strain"]
+        sequences.update(zip(numbers, found["sequences"], strict=True))
+
+    run_batches(job, grid, np.arange(grid.size), receive, crew, bytes_per_orbit)
+    watch(grid, strain, functools.partial(statistics, species=grid.model.species, every=1))
+
+    most = max(len(values) for orbit in sequences.values() for values in orbit)
+    table = np.full((len(names), grid.size, most), np.nan)
+    for number, orbit in sequences.items():
+        for row, values in enumerate(orbit):
+            table[row, number, : len(values)] = values
+    dims, shape = list(grid.axes), grid.shape[:-1]
+    return xr.Dataset(
+        {
+            n: ([*dims, along], t.reshape(*shape, most), settings)
+            for n, t in zip(names, table, strict=True)
+        },
+        coords=grid.axes | {name: (dims, flag.reshape(shape)) for name, flag in flags.items()},
+        attrs=settings,
+    )
