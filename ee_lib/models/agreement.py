@@ -16,7 +16,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from .calculus import Values
-from .traced import Traced
+from .traced import NeedsNumber, Traced
 from .tracing import Formulas, is_helper, names, returned, trace
 
 Floats = NDArray[np.float64]
@@ -25,7 +25,12 @@ Arrange = Callable[[Mapping[sp.Symbol, object]], tuple[Sequence, Mapping[str, ob
 
 _ALLOWED = (
     "Use arithmetic, `if`, and NumPy functions such as np.exp, np.sin, np.floor, np.maximum and "
-    "np.where; a test such as (x > 0) counts as 1 or 0."
+    "np.where, on numbers or on an np.array of them."
+)
+_NO_NUMBERS = (
+    "Species and parameters are symbols while the function is read. So leave out float() and int() "
+    "(a test counts as 1 or 0), import math outside the function, make any array that you fill "
+    "with np.zeros inside it, and let a count or an index be a constant, not a parameter."
 )
 _NO_DRAWS = (
     "Equations must give the same rates every time. For random kicks, leave the draw out and pass "
@@ -42,7 +47,7 @@ def read_equations(
     args, keywords = arrange({symbol: Traced(symbol) for symbol in points})
     try:
         formulas = trace(function, *args, **keywords)
-    except (TypeError, ValueError, AttributeError, AssertionError) as error:
+    except (TypeError, ValueError, AttributeError, LookupError, AssertionError) as error:
         raise TypeError(f"Cannot read {name} as equations: {_explain(error)}") from error
     if len(formulas) != count:
         raise ValueError(
@@ -54,6 +59,11 @@ def read_equations(
             raise ValueError(
                 f"Value {number} of {name} is {formula}, which is not a real number. Look for a "
                 "division by zero, or an entry of an array that is never filled."
+            )
+        if any(n and not 0 < abs(float(n)) < np.inf for n in formula.atoms(sp.Float)):
+            raise ValueError(
+                f"Value {number} of {name} comes to {formula}, which holds a number beyond the "
+                "range of floats. Make the constants in its exponent parameters."
             )
         if strays := formula.free_symbols - set(points):
             raise ValueError(f"{name} uses the symbol {strays.pop()}. Make that a parameter.")
@@ -73,8 +83,13 @@ def _explain(error: BaseException) -> str:
     lines = [f.line for f in frames if f.line and not f.filename.startswith(_LIBRARIES)]
     own = [f.line for f in frames if f.line in lines and "site-packages" not in f.filename]
     line = (own or lines or [""])[-1]
-    cause = str(error.__cause__ or error).rstrip(".") or "it has an assert that can fail"
-    cure = _NO_DRAWS if re.search(r"random|rng\b|\.rvs\b", line) else _ALLOWED
+    reason = error.__cause__ or error  # NumPy wraps the error of an item
+    cause = str(reason).strip(".\n") or "it has an assert that can fail"
+    cure = _NO_NUMBERS if isinstance(reason, NeedsNumber) else _ALLOWED
+    if isinstance(reason, KeyError):
+        cause = "it looks up a key that is missing, or is a species or a parameter"
+    if re.search(r"random|rng\b|\.rvs\b", line):
+        cure = _NO_DRAWS
     return f"{cause}{f', in `{line}`' if line else ''}. {cure}"
 
 

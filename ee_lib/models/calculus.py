@@ -20,17 +20,24 @@ def real(formula: sp.Expr) -> sp.Expr:
 @functools.lru_cache(maxsize=4096)
 def differentiate(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """Differentiate, taking the slope of a jump (in `sign` or `floor`, say) as zero."""
+    # Far along a steep sigmoid, 1 / (1 + exp(u)), the slope would be infinity over infinity.
+    below = [p.base for p in formula.atoms(sp.Pow) if p.base.is_Add and p.exp.is_negative]
+    steep = {e for base in below for e in base.atoms(sp.exp) if e.free_symbols}
+    return _slope(formula.xreplace({e: sp.exp(sp.Min(e.exp, 300)) for e in steep}), symbol)
+
+
+def _slope(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if not formula.has(symbol) or formula.func in (sp.sign, sp.floor, sp.Heaviside):
         return sp.S.Zero
-    if not formula.has(sp.sign, sp.floor, sp.Heaviside, sp.Abs) and not _has_free_power(formula):
+    if not (formula.has(sp.sign, sp.floor, sp.Heaviside, sp.Abs) or _has_free_power(formula)):
         return sp.diff(formula, symbol)
     if formula.func is sp.Piecewise:
-        return sp.Piecewise(*((differentiate(value, symbol), test) for value, test in formula.args))
+        return sp.Piecewise(*((_slope(value, symbol), test) for value, test in formula.args))
     # The chain rule, with each argument as a real number of its own.
     slots = [arg if arg.is_number else sp.Dummy(real=True) for arg in formula.args]
     outer, total = formula.func(*slots), sp.S.Zero
     for i, (slot, arg) in enumerate(zip(slots, formula.args, strict=True)):
-        if (inner := differentiate(arg, symbol)) != 0:
+        if (inner := _slope(arg, symbol)) != 0:
             # SymPy's slope of y**n is n * y**n / y, which has no value at y = 0.
             power = formula.is_Pow and i == 0
             slope = slots[1] * slot ** (slots[1] - 1) if power else outer.diff(slot)

@@ -152,7 +152,8 @@ def _numeric(
     equations: tuple[sp.Expr, ...], species: tuple[str, ...], names: tuple[str, ...], jacobian: bool
 ) -> Callable[[*tuple[float, ...]], ArrayLike]:
     rows = [[differentiate(e, _symbol(s)) for s in species] if jacobian else e for e in equations]
-    return sp.lambdify([TIME, *map(_symbol, species + names)], rows, "math", dummify=True)
+    modules = [{"exp": lambda x: math.inf if x > 709 else math.exp(x)}, "math"]  # as in a kernel
+    return sp.lambdify([TIME, *map(_symbol, species + names)], rows, modules, dummify=True)
 
 
 def _read_signature(function: Formulas) -> tuple[tuple[str, ...], dict[str, ArrayLike]]:

@@ -16,6 +16,10 @@ class Undecided(BaseException):
     """The function reached an `if` whose answer depends on a symbol."""
 
 
+class NeedsNumber(TypeError):
+    """The function asked for the value of a symbol."""
+
+
 def as_number(value: object) -> sp.Expr:
     """The formula for a value. As in Python, a test counts as 1 or 0."""
     formula = _formula(value)
@@ -53,12 +57,19 @@ def _where(test: object, yes: object, no: object) -> sp.Basic:
     return sp.Piecewise((as_number(yes), _as_test(test)), (as_number(no), True))
 
 
+def _exp(x: sp.Expr) -> sp.Expr:
+    """SymPy takes a float out of an exponent, and in exp(1000.0 - 10 * t) it would overflow."""
+    constant, rest = x.as_coeff_Add()
+    steep = constant.is_Float and abs(constant) > 600
+    return sp.exp(sp.Rational(constant) + rest if steep else x)
+
+
 def _remainder(x: sp.Expr, y: sp.Expr) -> sp.Expr:
     return x - y * sp.floor(x / y)
 
 
 _OF_NUMBERS: dict[str, Callable[..., sp.Basic]] = {
-    **{n: getattr(sp, n) for n in ("exp", "log", "sqrt", "sign", "floor", "erf")},
+    **{n: getattr(sp, n) for n in ("log", "sqrt", "sign", "floor", "erf")},
     **{n: getattr(sp, n) for n in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{a + n: getattr(sp, "a" + n) for a in ("a", "arc") for n in ("sin", "cos", "tan", "tan2")},
     **{"add": operator.add, "subtract": operator.sub, "multiply": operator.mul},
@@ -66,8 +77,9 @@ _OF_NUMBERS: dict[str, Callable[..., sp.Basic]] = {
     **{"negative": operator.neg, "positive": operator.pos, "fabs": sp.Abs, "absolute": sp.Abs},
     **{"less": sp.Lt, "less_equal": sp.Le, "greater": sp.Gt, "greater_equal": sp.Ge},
     **{"equal": sp.Eq, "not_equal": sp.Ne, "maximum": sp.Max, "minimum": sp.Min},
-    "expm1": lambda x: sp.exp(x) - 1,
-    "expit": lambda x: 1 / (1 + sp.exp(-x)),
+    "exp": _exp,
+    "expm1": lambda x: _exp(x) - 1,
+    "expit": lambda x: 1 / (1 + _exp(-x)),
     "log1p": lambda x: sp.log(1 + x),
     "log2": lambda x: sp.log(x) / math.log(2),
     "log10": lambda x: sp.log(x) / math.log(10),
@@ -142,7 +154,7 @@ class Traced:
         return answers.get()[test]
 
     def __float__(self) -> float:
-        raise TypeError(f"it needs {self.formula} as a plain number")
+        raise NeedsNumber(f"it needs {self.formula} as a plain number")
 
     __int__ = __index__ = __float__
 

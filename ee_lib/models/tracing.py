@@ -63,7 +63,7 @@ def returned(result: object) -> list[object]:
     if result is None:
         raise TypeError("it returns nothing")
     if isinstance(result, np.ndarray):
-        return list(np.atleast_1d(np.asarray(result)))
+        return list(np.asarray(result).flat)
     return list(result) if isinstance(result, tuple | list) else [result]
 
 

@@ -60,10 +60,12 @@ WORKING = {
     "other modules": lambda x, y: (helpers.fade(x), expit(y)),
     "a seeded constant": lambda x, y: np.random.default_rng(1).normal(size=(2, 2)) @ [x, y],
     "underflow": lambda x, y: (np.heaviside(np.exp(-x * x), 0.5), y),
+    "a steep switch": lambda x, y: (expit(20.0 * (x + 50)), 1 / (1 + np.exp(-400.0 * (y - 2.5)))),
     "terms that cancel": lambda x, y, K=1e9: (K - (K - x), np.expm1(1e-7 * y) * 1e7),
 }
 
 
+@pytest.mark.filterwarnings("ignore:overflow")
 @pytest.mark.parametrize("name", WORKING)
 def test_ordinary_python_gives_the_same_rates(name):
     model = ee.model(WORKING[name])()
@@ -111,6 +113,7 @@ def half_filled(x, y):
     return rates
 
 
+@pytest.mark.filterwarnings("ignore:overflow")
 @pytest.mark.parametrize(
     ("function", "message"),
     [
@@ -125,6 +128,8 @@ def half_filled(x, y):
         (lambda x, kind=2: {1: x, 2: -x}.get(kind, 0), "look-up"),
         (lambda x, n=3: sum(x**i for i in range(n)), r"n as a plain number, in `.*range\(n\)"),
         (lambda x: float(x), r"x as a plain number, in `.*float\(x\)"),
+        (lambda x, kind=2: {1: x, 2: -x}[kind], "looks up a key"),
+        (lambda x: np.exp(100 - x) ** 10.0, "beyond the range of floats"),
         (lambda x: round(x), "round is not supported"),
         (lambda x: np.interp(x, [0, 1], [1, 2]), "interp is not supported"),
         (lambda x: math.remainder(x, 2), "math.remainder is not supported"),
@@ -143,6 +148,20 @@ def test_a_parameter_may_still_be_called_t():
     model = ee.model(lambda x, *, t=2.0: t * x)()
     assert not model.timed
     assert model.rhs([3], t=100) == 6
+
+
+def test_a_steep_switch_late_in_a_run():
+    model = ee.model(lambda t, x: 1 / (1 + np.exp(-10.0 * (t - 100))))()
+    assert ee.simulate(model, [0], duration=150)["x"][-1] == pytest.approx(50)
+    assert model.rhs([0], t=1) == pytest.approx([0])
+    assert model.jacobian([0], t=1) == 0
+
+
+def test_a_steep_sigmoid_has_a_slope_everywhere():
+    model = ee.model(lambda x, k=50.0: expit(k * (x - 20)) + 1 - x)()
+    assert model.jacobian([20]) == pytest.approx(50 / 4 - 1)
+    assert ee.equilibria(model, guesses=[[1.1]])[0].eigenvalues == pytest.approx([-1])
+    assert ee.lyapunov_spectrum(model, [1], 1, 0) == pytest.approx([-1])
 
 
 def test_an_average_may_take_the_time():
