@@ -68,7 +68,7 @@ class March:
         self.alive = np.ones(len(self.clocks), dtype=bool)
         self.last_segment = np.zeros_like(self.clocks)  # its length
         rounds = 1 + (scheme.transient + scheme.steps) // (ROUND * scheme.segment)
-        self.samples = Samples(self.state, rounds, alone=self.width == 1) if watched else None
+        self.samples = Samples(len(self.alive), rounds, alone=self.width == 1) if watched else None
         self.loop = kernel(scheme.recipe, loops.advance)
         bounds = np.array([scheme.floor, scheme.ceiling, scheme.shares])
         self.bounds = np.repeat(bounds[:, :, None], self.width, axis=2)

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from .marching import FAR, March
-from .records import Floats, Integers, Orbits, Tally, Tape
-from .sampling import Samples
+from .marching import March
+from .records import Floats, Integers, Orbits, Span, Tally, Tape
+from .sampling import Stretches
 from .statistics import TERMS
 
 # What is surely harmless. Errors are relative to the size of a species.
@@ -29,28 +29,28 @@ def strain(march: March, *, nearby: bool = False) -> Floats:
     With `nearby`, the step is tried a little off the orbit, where its Lyapunov exponents are
     decided. A step that is unstable there may still sit quietly on an equilibrium.
     """
-    samples, recipe = march.samples, march.scheme.recipe
-    assert samples is not None
-    x, clocks = np.concatenate(samples.states), np.concatenate(samples.clocks)[:, None]
+    assert march.samples is not None
+    stretches, recipe = march.samples.stretches(), march.scheme.recipe
+    count, orbit = 128 if march.samples.alone else 16, np.arange(len(march.alive))
+    # Multiples of the golden ratio cover the orbit's life evenly, and fall into step with no cycle.
+    index = (np.arange(count)[:, None] * 0.618034 % 1 * stretches.reached.sum(axis=0)).astype(int)
+    x, clocks = stretches.start.transpose(1, 0, 2)[:, index, orbit], stretches.clock[index]
     with np.errstate(all="ignore"):
+        if recipe.adaptive:  # it keeps to its tolerance, but not below the negligible size
+            slack = np.where(x == 0, 0, recipe.negligible / np.maximum(abs(x), _least(x)))
+            return recipe.tolerance * (1 + _usual(np.minimum(slack, 1e6).max(axis=0))) / _TOLERANCE
+
+        wild, wild_clocks = _wildest(march, stretches, abs(x).max(axis=1), count)
+        x, clocks = np.concatenate([x, wild], axis=1), np.concatenate([clocks, wild_clocks])
         if nearby:
             angles = np.arange(1, x[..., 0].size + 1).reshape(*x.shape[:2], 1) ** 2
             x = x * (1 + 0.01 * np.cos(angles)) + 1e-30
-        # A species that changes sign is measured by its greatest size; any other, by its present.
-        low, high = np.fmin.reduce(x), np.fmax.reduce(x)
-        least = np.where(low * high < 0, np.maximum(-low, high), 1e-300)
-        if recipe.adaptive:  # it keeps to its tolerance, but not below the negligible size
-            slack = np.where(x == 0, 0, recipe.negligible / np.maximum(abs(x), least))
-            return recipe.tolerance * (1 + _usual(np.minimum(slack, 1e6).max(axis=1))) / _TOLERANCE
-
-        error, distance, kick = _try_step(march, x, clocks, least)
-        usual = _usual(error)
-        steady = np.minimum(
-            _usual(error / (distance + 1e-12)) / _USUAL, usual * march.clocks / _TOTAL
-        )
-        found = np.fmax(np.fmax.reduce(error), _wildest_error(march, samples, least)) / _WORST
+        error, distance, kick = _try_step(march, x, clocks)
+        found, error = error.max(axis=0) / _WORST, error[:count]
+        usual, share = _usual(error), _usual(error / (distance[:count] + 1e-12))
+        steady = np.minimum(share / _USUAL, usual * march.clocks / _TOTAL)
         if recipe.noise:
-            variance = _usual(kick * kick)
+            variance = _usual(kick[:count] ** 2)
             if recipe.method == "euler":
                 steady = np.fmin(steady, usual / variance / _BESIDE_NOISE)
             if any(row.free_symbols for row in recipe.noise[1].rows):
@@ -59,62 +59,61 @@ def strain(march: March, *, nearby: bool = False) -> Floats:
 
 
 def _usual(values: Floats) -> Floats:
-    """For each column, the value that two in three do not exceed, leaving out NaN."""
-    rank = 2 * (len(values) - 1 - np.isnan(values).sum(axis=0)) // 3
-    return np.sort(values, axis=0)[rank, np.arange(values.shape[1])]
+    """For each column, the value that two in three do not exceed."""
+    return np.asarray(np.sort(values, axis=0)[2 * len(values) // 3])
 
 
-def _wildest_error(march: March, samples: Samples, least: Floats) -> Floats:
-    """The worst error in the stretch where each orbit moved the most. Even samples miss a burst."""
-    worst = np.zeros(len(march.alive))
-    for length in np.unique(samples.length[samples.length > 0]).tolist():
-        chosen, steps = (
-            np.flatnonzero(samples.length == length),
-            math.ceil(length / 4 / samples.per_round),
-        )
-        orbits = march.orbits._replace(state=samples.wildest, clocks=samples.began[None])
-        x = np.full((max(1, length // steps), *least.shape), np.nan)
-        tape = _run(march, orbits.pick(march.fill_lanes(chosen)), 1, steps, len(x))
-        x[:, :, chosen] = np.where(tape.completed == len(x), tape.starts, np.nan)[
-            ..., : len(chosen)
-        ]
-        clocks = samples.began + steps * np.arange(len(x))[:, None]
-        worst = np.fmax(worst, np.fmax.reduce(_try_step(march, x, clocks, least)[0]))
-    return worst
+def _least(x: Floats) -> Floats:
+    """A species that changes sign is measured by its greatest size; any other, by its present."""
+    low, high = x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True)
+    return np.where((low < 0) & (high > 0), np.maximum(-low, high), 1e-300)
 
 
-def _try_step(march: March, x: Floats, clocks: Integers, least: Floats) -> Floats:
-    """A step's error, its distance and its kick from each (sample, orbit), in the worst species."""
-    sample, orbit = np.nonzero(~np.isnan(x[:, 0]))
-    lanes = march.fill_lanes(np.arange(len(orbit)))
-    sample, orbit = sample[lanes], orbit[lanes]
-    start = np.ascontiguousarray(x[sample, :, orbit].T)
-    clocks = np.broadcast_to(clocks, x[:, 0].shape)[sample, orbit][None]
-    orbits = march.orbits.pick(orbit)._replace(state=start, clocks=clocks)
-    kicked = _run(march, orbits).last if march.scheme.recipe.noise else None
+def _wildest(march: March, pieces: Stretches, size: Floats, count: int) -> tuple[Floats, Integers]:
+    """States and clocks along the stretch where each orbit moved most. Even samples miss bursts."""
+    movement = sum(pieces.climb[:, i] / (size[i] + 1e-300) for i in range(len(size)))
+    best = np.where(pieces.reached, movement, -1).argmax(axis=0)
+    x, clocks = np.empty((len(size), count, len(best))), np.empty((count, len(best)), dtype=int)
+    strides, order = -(-pieces.length[best] // count), np.arange(count)[:, None]
+    for stride in set(strides.tolist()):
+        lanes = march.fill_lanes(np.flatnonzero(strides == stride))
+        start, clock = pieces.start[best[lanes], :, lanes].T.copy(), pieces.clock[best[lanes]]
+        orbits = march.orbits.pick(lanes)._replace(state=start, clocks=clock[None])
+        tape = _run(march, orbits, march.span(stride, count))
+        inside = (order < tape.completed) & (order * stride < pieces.length[best[lanes]])
+        x[:, :, lanes] = np.where(inside, tape.starts.transpose(1, 0, 2), start[:, None])
+        clocks[:, lanes] = clock + inside * order * stride
+    return x, clocks
+
+
+def _try_step(march: March, x: Floats, clocks: Integers) -> list[Floats]:
+    """A step's error, its distance and its kick, from `x` as (species, sample, orbit).
+
+    Each is relative, and that of the worst species.
+    """
+    lanes, span = march.fill_lanes(np.arange(clocks.size)), march.span(1)
+    start, times = (table.reshape(-1, clocks.size).take(lanes, axis=1) for table in (x, clocks))
+    orbits = march.orbits.pick(lanes % x.shape[2])._replace(state=start, clocks=times)
+    span = span._replace(floor=span.floor - math.inf, ceiling=span.ceiling + math.inf)
+
+    def end(finer: int) -> Floats:
+        fine = span._replace(h=span.h / finer, steps=finer)
+        tape = _run(march, orbits._replace(clocks=finer * times), fine)
+        return np.where(tape.completed, tape.last, np.nan)[:, : clocks.size].reshape(x.shape)
+
+    kicked = end(1) if march.scheme.recipe.noise else None
     orbits.parameters[-1] = 0
-    one, halves = _run(march, orbits), _run(march, orbits, finer=2, steps=2)
-    size = np.maximum(np.maximum(abs(start), abs(halves.last)), least.take(orbit, axis=1))
-    gaps = [one.last - halves.last, halves.last - start]
-    found = np.full((3, *x[:, 0].shape), np.nan)
-    for row, gap in zip(
-        found, gaps if kicked is None else [*gaps, kicked - one.last], strict=False
-    ):
-        row[sample, orbit] = (abs(gap) / size).max(axis=0)
-    lost = (one.completed * halves.completed)[0] == 0
-    found[0, sample[lost], orbit[lost]] = 1
-    return found
+    one, halves = end(1), end(2)
+    size = np.maximum(np.maximum(abs(x), abs(halves)), _least(x))
+    gaps = one - halves, halves - x, np.zeros(1) if kicked is None else kicked - one
+    return [np.fmin((abs(gap) / size).max(axis=0), 1) for gap in gaps]  # NaN counts as 1
 
 
-def _run(march: March, orbits: Orbits, finer: int = 1, steps: int = 1, segments: int = 1) -> Tape:
-    """One bare round with no limits on the species, since a `March` would cost more than it."""
+def _run(march: March, orbits: Orbits, span: Span) -> Tape:
+    """One bare round, since a `March` would cost more than the steps."""
     d, n = orbits.state.shape
-    starts, tops = np.empty((2, segments, d, n))
+    starts, tops = np.empty((2, span.segments, d, n))
     tape = Tape(starts, tops, starts[:0], np.empty((1, n)), np.empty((d, n)))
-    sums = np.empty((len(TERMS) * d + len(march.scheme.recipe.observe.rows), n))
-    span = march.span(steps, segments)
-    far = np.full_like(span.floor, FAR**10)
-    span = span._replace(floor=-far, ceiling=far, h=span.h / finer)
-    tally = Tally(False, 0.0, orbits.state, sums, np.empty((d, n)))
-    march.loop(orbits._replace(clocks=finer * orbits.clocks), span, tape, tally)
+    sums = np.zeros((len(TERMS) * d + len(march.scheme.recipe.observe.rows), n))
+    march.loop(orbits, span, tape, Tally(False, 0.0, orbits.state, sums, np.empty((d, n))))
     return tape

@@ -108,7 +108,9 @@ def _compare(
             where = f" at {', '.join(point)}" if point else ""
             name, old, new = found
             return Verdict(
-                f"in a trial{where}, {name} was {old:.4g}, against {new:.4g} when computed more finely", False, calm
+                f"in a trial{where}, {name} was {old:.4g}, against {new:.4g} when computed more finely",
+                False,
+                calm,
             )
     return Verdict("", lost=False, calm=calm)
 
@@ -118,7 +120,9 @@ def _message(scheme: Scheme, fault: str, better: Scheme, *, settled: bool) -> st
     cause, setting = f"The step {scheme.h:.6g} is too coarse", []
     if new.method != old.method:
         name = (
-            "Euler-Maruyama" if old.noise and old.method == "euler" else f"The method {old.method!r}"
+            "Euler-Maruyama"
+            if old.noise and old.method == "euler"
+            else f"The method {old.method!r}"
         )
         cause, setting = (
             f"{name} with the step {scheme.h:.6g} is too rough",
