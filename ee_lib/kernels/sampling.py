@@ -25,7 +25,7 @@ class Samples:
 
     def __init__(self, orbits: int, rounds: int, *, alone: bool) -> None:
         # A batch is sampled more thinly, to keep the watch cheap beside its fast lanes.
-        self.every = math.ceil(rounds / 512) if alone else max(min(rounds - 1, 4), rounds // 16, 1)
+        self.every = math.ceil(rounds / 16) if alone else max(min(rounds - 1, 4), rounds // 16, 1)
         self.orbits, self.seen, self.alone = orbits, 0, alone
         self.parts: list[Stretches] = []
 
@@ -35,11 +35,12 @@ class Samples:
         if (self.seen - 1) % self.every:
             return
         stride = min(math.ceil(_STRETCH / steps), len(tape.starts))
-        index = np.arange(0, len(tape.starts) - stride + 1, stride)
-        start = tape.starts[index]
-        top = tape.tops if stride == 1 else tape.starts[index + stride - 1]
+        count = len(tape.starts) // stride
+        stop = stride * (count if self.alone or self.seen == 1 else min(count, 48))
+        index, start = np.arange(0, stop, stride), tape.starts[:stop:stride].copy()
+        top = tape.tops[:stop] if stride == 1 else tape.starts[stride - 1 : stop : stride]
         with np.errstate(all="ignore"):
-            tables = [start, abs(top - start), index[:, None] <= tape.completed]
+            tables = [start, top - start, index[:, None] <= tape.completed]
         if len(columns) < self.orbits:
             for i, table in enumerate(tables):
                 tables[i] = np.zeros((*table.shape[:-1], self.orbits), table.dtype)

@@ -71,7 +71,7 @@ def _least(x: Floats) -> Floats:
 
 def _wildest(march: March, pieces: Stretches, size: Floats, count: int) -> tuple[Floats, Integers]:
     """States and clocks along the stretch where each orbit moved most. Even samples miss bursts."""
-    movement = sum(pieces.climb[:, i] / (size[i] + 1e-300) for i in range(len(size)))
+    movement = np.einsum("kso,so->ko", abs(pieces.climb), 1 / (size + 1e-300))
     best = np.where(pieces.reached, movement, -1).argmax(axis=0)
     x, clocks = np.empty((len(size), count, len(best))), np.empty((count, len(best)), dtype=int)
     strides, order = -(-pieces.length[best] // count), np.arange(count)[:, None]
