@@ -25,10 +25,10 @@ from ..models.noise import Noise
 from ..simulation.accuracy import watch
 from ..simulation.caution import warn
 from ..simulation.grid import Grid, enter
+from ..simulation.measures import spectra
 from ..simulation.plan import make_scheme
 from ..simulation.seeds import read_seed
 from ..simulation.starts import read_start
-from ..simulation.trials import spectra
 from ..simulation.workers import Crew, run_batches
 
 

@@ -9,8 +9,8 @@ import xarray as xr
 from ..kernels.records import Floats, Found, Integers
 from ..simulation.accuracy import watch
 from ..simulation.grid import Grid
+from ..simulation.measures import statistics
 from ..simulation.plan import Settings
-from ..simulation.trials import statistics
 from ..simulation.workers import Crew, Job, run_batches
 
 

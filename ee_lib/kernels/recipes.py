@@ -9,8 +9,8 @@ from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
 from ..models.definition import Model, differentiate
-from ..models.drivers import has_corners, is_pulsed
 from ..models.noise import AT_ZERO, KINDS, Noise, rule_at_zero, shares
+from ..models.structure import has_corners, is_neutral, is_pulsed
 from ..models.tracing import TIME, Traced, trace
 from .formulas import Exprs, Formulas
 from .lanes import Lanes, stack
@@ -41,8 +41,14 @@ class Recipe:
     @property
     def pulsed(self) -> bool:
         """Whether something sudden may come from outside, which a long step could pass over."""
-        rates = self.equations[0].rows
-        return is_pulsed(rates, self.equations[0].variables[1 : 1 + len(rates)])
+        rates, variables = self.equations[0][:2]
+        return is_pulsed(rates, variables[1 : 1 + len(rates)])
+
+    @property
+    def neutral(self) -> bool:
+        """Whether the model keeps every error for ever."""
+        rates, variables, _, known = self.equations[0]
+        return is_neutral(rates, variables[1 : 1 + len(rates)], known)
 
     @property
     def sudden(self) -> bool:
@@ -80,17 +86,15 @@ def recipe(
     kicks = None
     if noise:
         draw, spread = KINDS[noise.kind]
-        at_zero, kicked = (
-            AT_ZERO[rule_at_zero(noise, model.nonnegative)],
-            shares(noise, model.species),
-        )
+        at_zero = AT_ZERO[rule_at_zero(noise, model.nonnegative)]
+        kicked = shares(noise, model.species)
         rules = [(spread, at_zero) if share else (lambda x: 0, lambda x: x) for share in kicked]
         rows = [[trace(f, Traced(s))[0] for f in pair] for s, pair in zip(x, rules, strict=True)]
         size, mend = (Formulas(column, x) for column in zip(*rows, strict=True))
         kicks = (draw, *_linearise_kick(size, mend)) if tangent else (draw, size, mend)
     # A density is followed to the same relative accuracy however small it gets.
     negligible = 1e-100 if model.nonnegative else 1e-3
-    width = _width(len(x), crowded=tangent or METHODS[method].adaptive)
+    width = usual_width(len(x), crowded=tangent or METHODS[method].adaptive)
     shift, slopes = _linearise(model.equations, x) if tangent else ((), ())
     # A displacement has its own formulas, so that the orbit is the same, bit for bit, without it.
     variables = (TIME, *x, *shift)
@@ -123,7 +127,7 @@ def _linearise_kick(size: Formulas, mend: Formulas) -> tuple[Formulas, Formulas]
     return Formulas(size.rows + sizes, state + shift), Formulas(mend.rows + mends, state + shift)
 
 
-def _width(species: int, crowded: bool) -> int:
+def usual_width(species: int, crowded: bool) -> int:
     """Enough lanes to keep the processor busy, and few enough to stay mostly in its registers.
 
     A `crowded` kernel has more to keep at hand, for which only AVX-512 has the room.

@@ -16,7 +16,7 @@ from .statistics import TERMS
 
 # What is surely harmless. Errors are relative to the size of a species.
 _WORST = 2e-3  # the error of any one step
-_USUAL = 5e-6  # the usual error of a step, over the distance that it moves; or else
+_USUAL = 2e-6  # the usual error of a step, over the distance that it moves; or else
 _TOTAL = 5e-3  # the sum of the errors of all steps; or else, for Euler's method,
 _BESIDE_NOISE = 0.01  # the error of a step, over the variance of its kick
 _KICK = 0.01  # that variance, if the kick depends on the state
@@ -37,8 +37,10 @@ def strain(march: March, *, nearby: bool = False) -> Floats:
     x, clocks = stretches.start.transpose(1, 0, 2)[:, index, orbit], stretches.clock[index]
     with np.errstate(all="ignore"):
         if recipe.adaptive:  # it keeps to its tolerance, but not below the negligible size
+            total = _TOTAL / (0.01 * march.clocks) if recipe.neutral else math.inf
+            most = np.minimum(_TOLERANCE, total)
             slack = np.where(x == 0, 0, recipe.negligible / np.maximum(abs(x), _least(x)))
-            return recipe.tolerance * (1 + _usual(np.minimum(slack, 1e6).max(axis=0))) / _TOLERANCE
+            return recipe.tolerance * (1 + _usual(np.minimum(slack, 1e6).max(axis=0))) / most
 
         wild, wild_clocks = _wildest(march, stretches, abs(x).max(axis=1), count)
         x, clocks = np.concatenate([x, wild], axis=1), np.concatenate([clocks, wild_clocks])
@@ -47,6 +49,8 @@ def strain(march: March, *, nearby: bool = False) -> Floats:
             x = x * (1 + 0.01 * np.cos(angles)) + 1e-30
         error, distance, kick = _try_step(march, x, clocks)
         found, error = error.max(axis=0) / _WORST, error[:count]
+        if recipe.neutral:  # here the errors of bursts add up too; say one step in ten is in one
+            found = np.fmax(found, found * _WORST * 0.1 * march.clocks / _TOTAL)
         usual, share = _usual(error), _usual(error / (distance[:count] + 1e-12))
         steady = np.minimum(share / _USUAL, usual * march.clocks / _TOTAL)
         if recipe.noise:
@@ -59,8 +63,8 @@ def strain(march: March, *, nearby: bool = False) -> Floats:
 
 
 def _usual(values: Floats) -> Floats:
-    """For each column, the value that two in three do not exceed."""
-    return np.asarray(np.sort(values, axis=0)[2 * len(values) // 3])
+    """For each column, the middle value."""
+    return np.asarray(np.sort(values, axis=0)[len(values) // 2])
 
 
 def _least(x: Floats) -> Floats:

@@ -25,6 +25,7 @@ from .quotes import misquoted, prose_of, unchecked
 # Sweeps already use every core; a second chapter fills the gaps while the first compiles or plots.
 AT_A_TIME = 2
 STATIC_PAGE = {"EE_LIB_STATIC": "1", "EE_LIB_PROGRESS": "0", "EE_LIB_CHECK_LABS": "0"}
+_ACCURACY = re.compile(r"^.*: (AccuracyWarning: .*)\n(?:  .*\n)?", re.MULTILINE)
 
 
 class Outcome(NamedTuple):
@@ -33,6 +34,7 @@ class Outcome(NamedTuple):
     source: Path
     seconds: float
     error: str
+    notes: str = ""
 
 
 def read_to_run(path: Path) -> nbformat.NotebookNode:
@@ -78,10 +80,22 @@ def _execute_apart(source: Path, target: Path) -> Outcome:
         encoding="utf-8",
         errors="replace",
     )
-    error = ""
+    seconds = time.perf_counter() - began
     if result.returncode:
         error = result.stdout or result.stderr or f"It ended with code {result.returncode}."
-    return Outcome(source, time.perf_counter() - began, error.strip())
+        return Outcome(source, seconds, error.strip())
+    return Outcome(source, seconds, "", result.stdout.strip())
+
+
+def _take_accuracy_warnings(notebook: nbformat.NotebookNode) -> list[str]:
+    """Move them from the page to the author. A chapter may use a coarse step on purpose."""
+    found = []
+    for cell in (cell for cell in notebook.cells if cell.get("outputs")):
+        for output in (output for output in cell.outputs if output.get("name") == "stderr"):
+            found += _ACCURACY.findall(output.text)
+            output.text = _ACCURACY.sub("", output.text)
+        cell.outputs = [o for o in cell.outputs if o.get("name") != "stderr" or o.text]
+    return list(dict.fromkeys(found))
 
 
 def _main(source: Path, target: Path) -> int:
@@ -91,12 +105,14 @@ def _main(source: Path, target: Path) -> int:
     except (CellExecutionError, DeadKernelError, SyntaxError, ValueError) as error:
         print(re.sub(r"\x1b\[[\d;]*m", "", str(error)))  # without the terminal's colour codes
         return 1
+    notes = _take_accuracy_warnings(notebook)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     if warnings := [output.text for output in outputs if output.get("name") == "stderr"]:
         print("A reader would see this warning:", *warnings, sep="\n")
         return 1
     target.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook, target)
+    print(*notes, sep="\n")
     return 0
 
 

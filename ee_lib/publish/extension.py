@@ -73,6 +73,8 @@ def _run(targets: dict[Path, Path]) -> None:
             print(f"  {outcome.source.name} FAILED\n\n{outcome.error}\n", flush=True)
         else:
             print(f"  {outcome.source.name:<34}{outcome.seconds:5.0f} s", flush=True)
+            for note in outcome.notes.splitlines():
+                print(f"    {note}", flush=True)
     if failed:
         raise ChapterError(", ".join(sorted(failed)))
 

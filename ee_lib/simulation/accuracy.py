@@ -5,60 +5,98 @@ that it does not clear are run again under ever better settings. There is a warn
 results then change, and it names the first setting under which they stop changing.
 """
 
+import hashlib
 import itertools
 import math
+import pickle
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.marching import Scheme
 from ..kernels.methods import METHODS
-from ..kernels.records import Floats, Integers
-from .caution import warn
+from ..kernels.records import Floats, Integers, Orbits
+from .caution import is_ignored, warn
 from .grid import Grid
-from .trials import TOLERATED, Measure, changes, copies, sure_change, try_both
+from .measures import Measure
+from .trials import Case, compare
 
-_SUSPECTS, _FOLLOWED_UP = 16, 3  # grid points to try with one orbit, and then with an ensemble
+_SUSPECTS = 16  # grid points to try, at most
 _ENSEMBLE = 32
+_GROSS = 10  # a strain that makes one member a suspect, whatever the others have
+_NUDGE = 1e-5
 _RUNGS = 6
-
-
-class Verdict(NamedTuple):
-    """How a coarse scheme compares with a better one."""
-
-    fault: str  # a result that differs, if any does
-    lost: bool  # the better scheme broke down itself
-    calm: bool  # its own strain clears it
+_MOST_STEPS = 3e6
+_judged: dict[bytes, str] = {}  # so that a loop over seeds pays for one trial
 
 
 def watch(grid: Grid, strain: Floats, measure: Measure) -> None:
     """Warn if the results of `grid` are spoilt. `strain` has a value for each orbit, or NaN."""
-    scheme, strain = grid.scheme, np.nan_to_num(strain, nan=1.01)  # unknown, so in doubt
-    suspects = _suspects(strain.reshape(-1, grid.shape[-1]), everyone=scheme.recipe.pulsed)
-    if len(suspects) == 0:
+    strain = np.where(np.isnan(strain), 1.01, strain)  # unknown, so in doubt
+    strained = bool(strain.max() > 1)
+    if not (strained or grid.scheme.recipe.pulsed) or is_ignored():
         return
-    fault = ""
-    for better, next_better in itertools.pairwise(_ladder(scheme, strained=strain.max() > 1)):
-        verdict = _compare(grid, suspects, measure, scheme, better)
+    if case := _draw_up(grid, strain.reshape(-1, grid.shape[-1]), measure):
+        key = hashlib.sha256(pickle.dumps((case, strained))).digest()
+        if key not in _judged:
+            _judged[key] = _judge(case, strained=strained)
+        if _judged[key]:
+            warn(_judged[key])
+
+
+def _draw_up(grid: Grid, strain: Floats, measure: Measure) -> Case | None:
+    """Choose a member at some grid points, from the most strained point to the least."""
+    members, ranked = strain.shape[1], np.argsort(strain, axis=1, kind="stable")
+    typical, worst = ranked[:, 3 * members // 4], ranked[:, -1]
+    usual, most = (strain[np.arange(len(strain)), member] for member in (typical, worst))
+    # Of many members it is the mean that counts, and one of them may be strained by chance.
+    together = (members >= _ENSEMBLE / 2) & (usual >= 0) & ((usual > 1) | (most <= _GROSS))
+    doubt, member = np.where(together, usual, most), np.where(together, typical, worst)
+    count = (doubt >= 0 if grid.scheme.recipe.pulsed else doubt > 1).sum()
+    spaced = np.linspace(0, count - 1, min(count, _SUSPECTS), dtype=int)
+    points = np.argsort(-doubt, kind="stable")[spaced]
+    if len(points) == 0:
+        return None
+    numbers, ensembles, places = points * members + member[points], [], []
+    for point, number in zip(points, numbers, strict=True):
+        fellows = point * members + np.arange(min(members, _ENSEMBLE))
+        ensembles.append(_copies(grid, fellows if together[point] else np.full(_ENSEMBLE, number)))
+        place = zip(grid.axes.items(), np.unravel_index(number, grid.shape), strict=False)
+        words = ", ".join(f"{name} = {axis[i]:g}" for (name, axis), i in place)
+        places.append(words and f" at {words}")
+    most_steps = _MOST_STEPS * (10 if grid.scheme.recipe.neutral else 1)  # its errors add up
+    if doubt.max() <= 1:  # we only look for a missed pulse
+        most_steps /= 6
+    suspects = _copies(grid, numbers, nudge=0)
+    return Case(grid.scheme, measure, suspects, ensembles, places, most_steps)
+
+
+def _copies(grid: Grid, numbers: Integers, nudge: float = _NUDGE) -> Orbits:
+    """Nudge each orbit and give it other noise, so that chaos and chance show as a spread."""
+    orbits, random = grid.orbits(numbers), np.random.default_rng(0)
+    shift = nudge * random.normal(size=len(numbers))
+    # All species move alike, so that an absent one stays absent and equal patches stay equal.
+    state = np.where(orbits.state.any(axis=0), orbits.state * (1 + shift), 1e-3 * abs(shift))
+    keys = random.integers(2**64, size=orbits.keys.shape, dtype=np.uint64)
+    return orbits._replace(state=state, keys=keys)
+
+
+def _judge(case: Case, *, strained: bool) -> str:
+    """The warning, or nothing."""
+    scheme, fault = case.scheme, ""
+    for better, next_better in itertools.pairwise(_ladder(scheme, strained=strained)):
+        verdict = compare(case, scheme, better)
         if verdict.lost:
             continue
         if not (verdict.fault or fault):
-            return
-        if verdict.calm or not any(_compare(grid, suspects, measure, better, next_better)[:2]):
-            return warn(_message(scheme, verdict.fault or fault, better, settled=True))
+            return ""
+        further = verdict if verdict.calm else compare(case, better, next_better)
+        if verdict.calm or not (further.fault or further.lost):
+            return _message(scheme, verdict.fault or fault, better, settled=True)
         if better.h <= scheme.h:  # with a longer step, the fault may have been its own
-            fault = verdict.fault or fault
-    return warn(_message(scheme, fault or "a smaller step breaks down", better, settled=False))
-
-
-def _suspects(strain: Floats, *, everyone: bool) -> Integers:
-    """The most strained member at some grid points, from the worst point to the least bad."""
-    worst = strain.max(axis=1)
-    points = np.argsort(-worst, kind="stable")[: (worst >= 0 if everyone else worst > 1).sum()]
-    points = points[np.linspace(0, len(points) - 1, min(len(points), _SUSPECTS), dtype=int)]
-    return np.asarray(points * strain.shape[1] + strain[points].argmax(axis=1))
+            fault = verdict.fault or fault  # the next trial is shorter, and may not show it
+    return _message(scheme, fault or "a smaller step breaks down", better, settled=False)
 
 
 def _ladder(scheme: Scheme, *, strained: bool) -> Iterator[Scheme]:
@@ -80,54 +118,19 @@ def _ladder(scheme: Scheme, *, strained: bool) -> Iterator[Scheme]:
         if roomy and not recipe.one_sided:
             yield rung(0.1, "rk4")
         yield from (rung(5**k, "rk4") for k in range(_RUNGS))
-    elif adaptive and strained:
+    elif adaptive and strained:  # sooner or later dt must fall too: it sets the smallest step
         yield from (rung(5 ** (k - (not recipe.pulsed)), tighter=100**k) for k in range(1, _RUNGS))
     else:
         yield from (rung(5**k) for k in range(1, _RUNGS + 1))
-
-
-def _compare(
-    grid: Grid, suspects: Integers, measure: Measure, coarse: Scheme, better: Scheme
-) -> Verdict:
-    """One orbit shows that two schemes agree. Only an ensemble can show that they do not."""
-    first, second = try_both(measure, grid.orbits(suspects), coarse, better, grid.scheme.h)
-    if second.fate["diverged"].any():
-        return Verdict("", lost=True, calm=False)
-    calm = not better.recipe.pulsed and bool((second.fate["strain"] <= 1).all())
-    change, members = changes(first, second), grid.shape[-1]
-    for i in np.argsort(-change, kind="stable")[: min(_FOLLOWED_UP, (change > TOLERATED).sum())]:
-        numbers = np.full(_ENSEMBLE, suspects[i])
-        if members >= _ENSEMBLE / 2:  # then it is their mean that counts, and not any one of them
-            numbers = suspects[i] // members * members + np.arange(min(members, _ENSEMBLE))
-        trials = try_both(measure, copies(grid.orbits(numbers)), coarse, better, grid.scheme.h)
-        if found := sure_change(*trials):
-            places = np.unravel_index(suspects[i], grid.shape)
-            point = [
-                f"{k} = {v[j]:g}" for (k, v), j in zip(grid.axes.items(), places, strict=False)
-            ]
-            where = f" at {', '.join(point)}" if point else ""
-            name, old, new = found
-            return Verdict(
-                f"in a trial{where}, {name} was {old:.4g}, against {new:.4g} when computed more finely",
-                False,
-                calm,
-            )
-    return Verdict("", lost=False, calm=calm)
 
 
 def _message(scheme: Scheme, fault: str, better: Scheme, *, settled: bool) -> str:
     old, new = scheme.recipe, better.recipe
     cause, setting = f"The step {scheme.h:.6g} is too coarse", []
     if new.method != old.method:
-        name = (
-            "Euler-Maruyama"
-            if old.noise and old.method == "euler"
-            else f"The method {old.method!r}"
-        )
-        cause, setting = (
-            f"{name} with the step {scheme.h:.6g} is too rough",
-            [f'method="{new.method}"'],
-        )
+        name = "Euler-Maruyama" if old.noise else f"The method {old.method!r}"
+        cause = f"{name} with the step {scheme.h:.6g} is too rough"
+        setting.append(f'method="{new.method}"')
     if new.tolerance != old.tolerance:
         cause = f"The tolerance {old.tolerance:g} is too loose"
         setting.append(f"tolerance={new.tolerance:.2g}")
@@ -137,5 +140,6 @@ def _message(scheme: Scheme, fault: str, better: Scheme, *, settled: bool) -> st
     if not settled:
         cure = f"Even {', '.join(setting)} was not enough. Go further, or slow the fastest process."
     if old.one_sided and better.h != scheme.h:
-        cure += f" To keep the noise's inflow, multiply it by {math.sqrt(better.h / scheme.h):.3g}."
+        factor = math.sqrt(better.h / scheme.h)
+        cure += f" To keep the inflow of uniform noise, multiply its amplitude by {factor:.3g}."
     return f"{cause} for this model: {fault}. {cure}"

@@ -28,3 +28,13 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("ee_lib."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def is_ignored() -> bool:
+    """Whether no `AccuracyWarning` would be shown, whatever its words and its place."""
+    for action, words, category, module, line in warnings.filters:
+        if issubclass(AccuracyWarning, category) and (
+            action != "ignore" or not (words or module or line)
+        ):
+            return action == "ignore"
+    return False

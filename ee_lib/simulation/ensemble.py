@@ -16,10 +16,10 @@ from ..models.noise import Noise
 from .accuracy import watch
 from .checkpoints import Checkpoint
 from .grid import Grid, enter, resize
+from .measures import statistics
 from .plan import make_scheme
 from .rules import Derived, read_derived, read_rules
 from .seeds import read_seed
-from .trials import statistics
 from .workers import Crew, run_batches
 
 

@@ -17,12 +17,12 @@ from ..models.noise import Noise
 from .accuracy import watch
 from .divergence import divergence
 from .grid import Grid
+from .measures import statistics
 from .memory import require_memory
 from .plan import make_scheme
 from .progress import Progress
 from .seeds import read_seed
 from .starts import read_start
-from .trials import statistics
 
 
 def simulate(

@@ -11,8 +11,8 @@ from ..kernels.marching import FAR, Scheme
 from ..kernels.methods import METHODS
 from ..kernels.recipes import recipe
 from ..models.definition import Model
-from ..models.drivers import clocks
 from ..models.noise import Noise, shares
+from ..models.structure import clocks
 from .caution import warn
 
 Settings = dict[str, object]  # what a result records of how it was made

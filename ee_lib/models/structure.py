@@ -1,9 +1,11 @@
-"""Find what drives a model from outside: the time, a clock, or species that feel nothing back."""
+"""What the form of a model's equations says of the ways in which a step can go wrong."""
 
 import functools
 
+import numpy as np
 import sympy as sp
 
+from .calculus import Values
 from .tracing import TIME
 
 Exprs = tuple[sp.Expr, ...]
@@ -25,7 +27,8 @@ def has_corners(rates: Exprs) -> bool:
 def is_pulsed(rates: Exprs, state: Exprs) -> bool:
     """Whether a driver may do something sudden, of which the state gives no notice.
 
-    Low powers, sines and cosines cannot. Anything else, such as ``exp(-t**2)``, might.
+    A driver is the time, a clock, or a species that feels nothing back. Low powers, sines and
+    cosines of it cannot. Anything else, such as ``exp(-t**2)``, might.
     """
     felt = {x: rate.free_symbols & set(state) for x, rate in zip(state, rates, strict=True)}
     ticks = {TIME} | clocks(rates, state)
@@ -39,6 +42,23 @@ def is_pulsed(rates: Exprs, state: Exprs) -> bool:
         if any(_is_sharp(part, drivers) for part in sp.preorder_traversal(rate)):
             return True
     return False
+
+
+@functools.cache
+def is_neutral(rates: Exprs, state: Exprs, known: tuple[tuple[sp.Symbol, float], ...]) -> bool:
+    """Whether no species limits itself, as in the model of Lotka and Volterra, or a pendulum.
+
+    Then no orbit attracts its neighbours, and so no error is ever forgotten. It is so if doubling
+    each species in turn always doubles its own rate, or never changes it.
+    """
+    symbols = sorted(sp.Tuple(*rates, *state).free_symbols, key=str)
+    point = dict(zip(symbols, np.random.default_rng(0).uniform(1, 2, len(symbols)), strict=True))
+    point |= dict(known)
+    with np.errstate(all="ignore"):
+        before = np.array([Values(point)[rate] for rate in rates], dtype=float)
+        pairs = zip(state, rates, strict=True)
+        after = np.array([Values(point | {x: 2 * point[x]})[f] for x, f in pairs], dtype=float)
+    return len(rates) > 1 and (np.allclose(after, before) or np.allclose(after, 2 * before))
 
 
 def _is_sharp(part: sp.Basic, drivers: set[sp.Symbol]) -> bool:
