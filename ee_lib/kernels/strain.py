@@ -96,7 +96,7 @@ def _try_step(march: March, x: Floats, clocks: Integers) -> list[Floats]:
     Each is relative, and that of the worst species.
     """
     lanes, span = march.fill_lanes(np.arange(clocks.size)), march.span(1)
-    start, times = (table.reshape(-1, clocks.size).take(lanes, axis=1) for table in (x, clocks))
+    start, times = x.reshape(len(x), -1).take(lanes, axis=1), clocks.take(lanes)[None]
     orbits = march.orbits.pick(lanes % x.shape[2])._replace(state=start, clocks=times)
     span = span._replace(floor=span.floor - math.inf, ceiling=span.ceiling + math.inf)
 
