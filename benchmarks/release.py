@@ -56,7 +56,8 @@ def awkward():
         how = {"method": method, "dt": dt}
         for n_sigma, gap in [(0.5, 0), (3, 0), (2, 2.5)]:
             yield ee.sweep(model, over, n_sigma=n_sigma, min_gap=gap, **how, **small)
-        for count in [1] if method == "adaptive" else [1, 2]:
+        # The medley has a jump, across which the release's exponents were wrong.
+        for count in [] if model.name == "medley" else [1] if method == "adaptive" else [1, 2]:
             yield ee.lyapunov_sweep(model, over, count=count, **how, **small)
         for every in [1, 7, 10**5] if dt < 0.1 else []:
             yield ee.simulate(model, duration=150, transient=3, every=every, **how)

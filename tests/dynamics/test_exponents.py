@@ -174,7 +174,7 @@ def test_two_jumps_at_one_moment_are_not_guessed_at():
 
 
 def test_a_corner_is_no_jump_even_with_noise():
-    branched = ee.model(lambda x: -x - (x if x > 0 else 0))()
+    branched = ee.model(lambda x: -x - x * (x > 0))()
     assert ee.lyapunov_spectrum(branched, 1, 3000, noise=ee.Noise(1)) == pytest.approx(
         [-(2**0.5)],
         abs=0.03,  # the two halves of its density have widths 1 and 1 / sqrt(2)
