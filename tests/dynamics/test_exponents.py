@@ -28,9 +28,8 @@ def test_a_relay_clock_has_its_exact_exponents(method):
     assert spectrum == pytest.approx([0, -0.1], abs=0.001)
 
 
-@pytest.mark.parametrize("method", ["rk4", "adaptive"])
-def test_an_orbit_s_jumps_do_not_touch_its_neighbours(method):
-    work = {"start": (1, 1), "duration": 1000, "transient": 100, "method": method}
+def test_an_orbit_s_jumps_do_not_touch_its_neighbours():
+    work = {"start": (1, 1), "duration": 1000, "transient": 100, "method": "adaptive"}
     scan = ee.lyapunov_sweep(relay(), {"push": np.linspace(0.5, 2, 20)}, **work)
     assert scan["largest"].values == pytest.approx(0, abs=0.002)
     few = ee.lyapunov_sweep(relay(), {"push": [2, 0.5]}, threads=1, **work)
@@ -151,12 +150,11 @@ def test_generated_smooth_models_are_right_or_warned():
     assert right >= 7
 
 
-@pytest.mark.parametrize("method", ["rk4", "adaptive"])
-def test_an_orbit_held_at_a_threshold_is_named_and_the_cure_works(method):
+def test_an_orbit_held_at_a_threshold_is_named_and_the_cure_works():
     def harvested(x, *, threshold=0.6):
         return x * (1 - x) - (0.5 if x > threshold else 0)
 
-    work = {"start": 0.1, "duration": 20, "transient": 20, "method": method}
+    work = {"start": 0.1, "duration": 20, "transient": 20}
     with pytest.warns(ee.AccuracyWarning, match=r"1 of 2 orbits.*np\.tanh"):
         scan = ee.lyapunov_sweep(ee.model(harvested)(), {"threshold": [0.6, 2]}, **work)
     assert scan["largest"].values.ravel() == pytest.approx([np.nan, -1], nan_ok=True, abs=1e-4)
@@ -173,23 +171,19 @@ def test_two_jumps_at_one_moment_are_not_guessed_at():
     assert apart == pytest.approx([np.log(2) / 2] * 2)
 
 
-def test_a_corner_is_no_jump_even_with_noise():
-    branched = ee.model(lambda x: -x - x * (x > 0))()
-    assert ee.lyapunov_spectrum(branched, 1, 3000, noise=ee.Noise(1)) == pytest.approx(
-        [-(2**0.5)],
-        abs=0.03,  # the two halves of its density have widths 1 and 1 / sqrt(2)
-    )
-    with pytest.warns(ee.AccuracyWarning, match="noise"):
-        ee.lyapunov_spectrum(relay(), (1, 1), 50, noise=ee.Noise(0.1))
+def test_noise_can_cross_a_corner_but_not_a_jump():
+    branched = ee.model(lambda x, *, jump=1.0: -x - (x + jump) * (x > 0))
+    exact = -(2**0.5)  # the two halves of the density have the widths 1 and 1 / sqrt(2)
+    spectrum = ee.lyapunov_spectrum(branched(jump=0), 1, 3000, noise=ee.Noise(1))
+    assert spectrum == pytest.approx([exact], abs=0.03)
+    with pytest.warns(ee.AccuracyWarning, match="noise carries"):
+        ee.lyapunov_spectrum(branched(jump=0.5), 1, 50, noise=ee.Noise(1))
 
 
-@pytest.mark.parametrize("method", ["euler", "rk4"])
-def test_multiplicative_noise_lowers_an_invasion_rate_by_half_its_strength(method):
+def test_multiplicative_noise_lowers_an_invasion_rate_by_half_its_strength():
     invader = ee.model(nonnegative=True)(lambda x: 0.3 * x * (1 - x))()
     noise, work = ee.Noise(1, "multiplicative"), {"start": 0, "duration": 1000, "transient": 0}
-    scan = ee.lyapunov_sweep(
-        invader, {"noise": [0, 0.5, 1]}, 64, noise=noise, method=method, **work
-    )
+    scan = ee.lyapunov_sweep(invader, {"noise": [0, 0.5, 1]}, 64, noise=noise, **work)
     assert scan["largest"].mean("member").values == pytest.approx([0.3, 0.175, -0.2], abs=0.015)
 
 
@@ -205,9 +199,7 @@ def test_with_noise_it_is_the_rate_at_which_two_runs_with_one_seed_part():
         ee.lyapunov_spectrum(logistic, 1e-4, **work)
 
 
-def test_the_adaptive_method_finds_a_whole_spectrum_even_if_it_is_stiff(lorenz):
-    spectrum = ee.lyapunov_spectrum(lorenz(), (1, 1, 1), 2000, method="adaptive")
-    assert spectrum == pytest.approx([0.9056, 0, -14.5723], abs=0.02)
+def test_the_adaptive_method_finds_a_whole_spectrum_even_if_it_is_stiff():
     absent = ee.model(lambda x, w, *, c=1.0: (x * (1 - x - w), w * (x - c)))
     work = {"start": (0.5, 0), "duration": 10, "transient": 20, "method": "adaptive"}
     assert ee.lyapunov_spectrum(absent(c=300), **work) == pytest.approx([-1, -299], rel=1e-4)

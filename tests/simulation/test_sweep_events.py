@@ -118,9 +118,11 @@ def test_a_predator_that_dies_out_has_no_events_but_still_crosses_a_fixed_level(
         return x * (1 - x) - f, f - g - 0.4 * y, g - d2 * z
 
     deaths = {"d2": [0.01, 0.018, 0.02, 0.025, 0.03, 0.04]}
-    assert (ee.sweep(hastings_powell(), deaths, 16)["event_rate"].sel(species="z") == 0).all()
-    scan = ee.sweep(hastings_powell(), deaths, 1, level={"z": 1e-12}, minima="z", transient=0)
-    assert scan["event_rate"].sel(species="z", d2=0.04) > 0
+    scan = ee.sweep(hastings_powell(), deaths, 16).sel(species="z")
+    assert (scan["event_rate"] == 0).all()
+    level = (scan["average"] + 7 * scan["deviation"]).sel(d2=0.04).median()
+    fixed = ee.sweep(hastings_powell(), {"d2": [0.04]}, 16, level={"z": level})
+    assert fixed["event_rate"].sel(species="z").any()
 
 
 def test_one_epidemic_is_an_event_though_it_dies_out():
@@ -140,9 +142,14 @@ def test_one_epidemic_is_an_event_though_it_dies_out():
         ({"derived": {"total": "u + v"}}, "must map names to functions"),
         ({"derived": {"v": lambda u: u}}, "'v' is a species"),
         ({"derived": {"total": lambda z: z}}, "Unknown species 'z'"),
-        ({"derived": {"root": lambda u: np.sqrt(u - 3)}}, "'root' is undefined"),
     ],
 )
 def test_bad_arguments(arguments, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ee.sweep(ee.food_chain(), members=1, duration=20, **arguments)
+
+
+def test_an_undefined_quantity_is_no_silent_nan():
+    work = {"start": (0, 1), "duration": 5, "method": "adaptive", "tolerance": 1e-9}
+    with pytest.raises(ValueError, match="'root' is undefined"):
+        ee.sweep(spring(), derived={"root": lambda x: np.sqrt(x)}, **work)
