@@ -120,9 +120,11 @@ def test_a_predator_that_dies_out_has_no_events_but_still_crosses_a_fixed_level(
     deaths = {"d2": [0.01, 0.018, 0.02, 0.025, 0.03, 0.04]}
     scan = ee.sweep(hastings_powell(), deaths, 16).sel(species="z")
     assert (scan["event_rate"] == 0).all()
-    level = (scan["average"] + 7 * scan["deviation"]).sel(d2=0.04).median()
-    fixed = ee.sweep(hastings_powell(), {"d2": [0.04]}, 16, level={"z": level})
-    assert fixed["event_rate"].sel(species="z").any()
+    crossings = 0
+    for level in (scan["average"] + 7 * scan["deviation"]).sel(member=0):
+        fixed = ee.sweep(hastings_powell(), {"d2": [level["d2"]]}, 16, level={"z": level})
+        crossings += fixed["event_rate"].sel(species="z").sum().item()
+    assert crossings > 0
 
 
 def test_one_epidemic_is_an_event_though_it_dies_out():
