@@ -64,6 +64,7 @@ def test_a_new_kind_of_noise_scales_the_same_draws(monkeypatch, linear):
     assert np.diff(root) == pytest.approx(np.sqrt(root[:-1]) * np.diff(plain), abs=1e-13)
 
 
+@pytest.mark.filterwarnings("ignore::ee_lib.AccuracyWarning")
 def test_a_sum_with_a_product_is_rounded_once_or_twice_but_always_alike(linear):
     x = ee.simulate(linear(), 1 / 3, 20, dt=0.1, method="euler")["x"].values
     once = [float(Fraction(a) - Fraction(0.1) * Fraction(a)) for a in x[:-1]]

@@ -70,6 +70,7 @@ def test_mean_of_geometric_brownian_motion(linear):
     assert np.log(ends).mean() == pytest.approx(0.5 - 0.8**2 / 2, abs=4 * 0.8 / np.sqrt(ends.size))
 
 
+@pytest.mark.filterwarnings("ignore::ee_lib.AccuracyWarning")
 def test_strong_order_is_one_half_for_multiplicative_noise(linear):
     def error(
         dt, seed
@@ -84,6 +85,7 @@ def test_strong_order_is_one_half_for_multiplicative_noise(linear):
     assert np.log(coarse / fine) / np.log(100) == pytest.approx(0.5, abs=0.08)
 
 
+@pytest.mark.filterwarnings("ignore::ee_lib.AccuracyWarning")
 def test_weak_order_is_one(linear):
     def bias(dt):
         scan = ee.sweep(linear(), None, 256, 40_000, 10, start=0, dt=dt, noise=ee.Noise(1))

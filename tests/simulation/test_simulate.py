@@ -76,6 +76,7 @@ def test_a_coarse_step_is_not_a_blow_up(theta, dt):
 
 
 @pytest.mark.parametrize("dt", [0.08, 0.1, 0.125, 0.2])
+@pytest.mark.filterwarnings("ignore::ee_lib.AccuracyWarning")
 def test_nor_is_an_escape_that_a_coarse_step_caused(dt):
     chain, starts = ee.food_chain(theta=0.02), 1 + ee.random_starts(ee.food_chain(), 64) / 10
     assert not ee.sweep(chain, start=starts, duration=1000)["blew_up"].any()
