@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from ..models.definition import Model, check_model
 from ..models.food_chains import coupled_patches, food_chain
 from ..models.noise import KINDS, Noise, largest_amplitude, shares
+from ..simulation.plan import spare_the_clocks
 from .assembly import assemble, scale_menu, species_menu, species_named
 from .controls import Control, Menu, Presets, Slider, Sliders, even_stops, round_stops
 from .page import Lab
@@ -278,6 +279,7 @@ def noise_lab(
     check_model(model)
     shown = species_named(model, species)
     kicks = Noise(noise)
+    spare_the_clocks(model, kicks, swept=["noise"])  # its slider sweeps it
     amplitude = largest_amplitude(kicks)
     kinds = {name: name.capitalize() for name in KINDS}
     methods = {"euler": "Euler-Maruyama", "rk4": "RK4"}

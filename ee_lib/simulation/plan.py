@@ -84,7 +84,7 @@ def make_scheme(
     if adaptive:
         settings["tolerance"] = tolerance
     if noise:
-        _spare_the_clocks(model, noise, swept)
+        spare_the_clocks(model, noise, swept)
         settings |= {"noise_kind": noise.kind, "noise_at_zero": noise.at_zero}
         if isinstance(noise.amplitude, Mapping):  # if they are swept, their ratios still hold
             settings |= {f"noise_amplitude_{k}": size for k, size in noise.amplitude.items()}
@@ -93,7 +93,7 @@ def make_scheme(
     return scheme, settings
 
 
-def _spare_the_clocks(model: Model, noise: Noise, swept: Collection[str]) -> None:
+def spare_the_clocks(model: Model, noise: Noise, swept: Collection[str]) -> None:
     """Warn if noise for all species kicks one that only keeps time for the others."""
     if isinstance(noise.amplitude, Mapping) or not (noise.amplitude or "noise" in swept):
         return

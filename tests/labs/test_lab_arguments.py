@@ -93,6 +93,12 @@ def test_one_slider_moves_both_patches_unless_they_differ():
         ee.labs.patches_lab(unlike, sliders={"theta": (0, 0.01)})
 
 
+def test_a_clock_species_is_not_kicked_in_silence():
+    model = ee.model(lambda x, clock: (np.sin(clock) - x, 1))()
+    with pytest.warns(ee.AccuracyWarning, match="also kicks clock"):
+        ee.labs.noise_lab(model)
+
+
 def test_one_slider_moves_all_of_an_array():
     model = ee.model(lambda x, r=(1.0, 1.0, 1.0): -sum(r) * x)()
     assert sliders(ee.labs.orbit_lab(model, sliders={"r": (0, 2)}))["r"]["targets"] == [0, 1, 2]
