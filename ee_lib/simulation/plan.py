@@ -1,5 +1,6 @@
 """Check the settings that every kind of run shares, and turn them into a `Scheme`."""
 
+import functools
 import math
 from collections.abc import Collection, Mapping
 
@@ -114,8 +115,15 @@ def spare_the_clocks(model: Model, noise: Noise, swept: Collection[str]) -> None
         )
 
 
+@functools.lru_cache(maxsize=1024, typed=True)
+def _spell(formula: sp.Expr) -> str:
+    """SymPy takes longer to print a model than a short run takes."""
+    return f"{formula}"
+
+
 def _describe(model: Model) -> str:
-    lines = [f"{name}' = {e}" for name, e in zip(model.species, model.equations, strict=True)]
+    rates = zip(model.species, model.equations, strict=True)
+    lines = [f"{name}' = {_spell(e)}" for name, e in rates]
     lines += [f"{name} = average of {formula}" for name, formula in model.averages.items()]
     lines += [f"blow-up if {name} > {limit}" for name, limit in model.blow_up.items()]
     return "\n".join(lines + ["never negative"] * model.nonnegative)
