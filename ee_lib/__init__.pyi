@@ -7,6 +7,7 @@ from .dynamics.bifurcations import bifurcation as bifurcation
 from .dynamics.equilibrium import equilibria as equilibria
 from .dynamics.lyapunov import lyapunov_spectrum as lyapunov_spectrum
 from .dynamics.lyapunov import lyapunov_sweep as lyapunov_sweep
+from .dynamics.sections import poincare_section as poincare_section
 from .extremes.clustering import extremal_index as extremal_index
 from .extremes.events import find_events as find_events
 from .extremes.gev import block_maxima as block_maxima
@@ -22,6 +23,7 @@ from .models.food_chains import coupled_patches as coupled_patches
 from .models.food_chains import food_chain as food_chain
 from .models.noise import Noise as Noise
 from .reading.series import read_series as read_series
+from .simulation.caution import AccuracyWarning as AccuracyWarning
 from .simulation.divergence import DivergenceError as DivergenceError
 from .simulation.ensemble import sweep as sweep
 from .simulation.orbit import simulate as simulate

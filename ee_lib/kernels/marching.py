@@ -15,6 +15,7 @@ from .compiling import kernel
 from .inlining import R
 from .recipes import Recipe
 from .records import Flags, Floats, Integers, Orbits, Span, Tally, Tape
+from .sampling import Samples
 from .statistics import TERMS
 
 Tick = Callable[[int], None]  # is told of each round's work, in steps times orbits
@@ -33,6 +34,7 @@ class Scheme(NamedTuple):
     steps: int
     floor: Floats
     ceiling: Floats
+    shares: Floats  # of the amplitude of the noise
     declared: Flags  # which ceilings are the model's own rule for a blow-up
     precise: bool  # a fixed step of high order, for which an error of some percent is a breakdown
     unruly: bool  # noise may push densities below zero, where the equations themselves run away
@@ -59,24 +61,26 @@ class March:
     some hundreds of steps before that.
     """
 
-    def __init__(self, scheme: Scheme, orbits: Orbits, tick: Tick) -> None:
+    def __init__(self, scheme: Scheme, orbits: Orbits, tick: Tick, *, watched: bool = True) -> None:
         self.scheme, self.tick, self.width = scheme, tick, scheme.recipe.width
         self.orbits, self.earlier = (Orbits._make(map(np.copy, orbits)) for _ in range(2))
         self.state, self.clocks = self.orbits.state, self.orbits.clocks[0]
         self.alive = np.ones(len(self.clocks), dtype=bool)
         self.last_segment = np.zeros_like(self.clocks)  # its length
+        rounds = 1 + (scheme.transient + scheme.steps) // (ROUND * scheme.segment)
+        self.samples = Samples(len(self.alive), rounds, alone=self.width == 1) if watched else None
         self.loop = kernel(scheme.recipe, loops.advance)
-        bounds = np.array([scheme.floor, scheme.ceiling])
-        self.floor, self.ceiling = np.repeat(bounds[:, :, None], self.width, axis=2)
+        bounds = np.array([scheme.floor, scheme.ceiling, scheme.shares])
+        self.bounds = np.repeat(bounds[:, :, None], self.width, axis=2)
 
     def aside(self, orbits: Orbits, finer: int = 1) -> "March":
-        """Another march, which does not count as progress. With `finer` steps it counts from 0."""
+        """Another march, with steps `finer` times as small. It does not count as progress."""
         scheme = self.scheme._replace(h=self.scheme.h / finer)
-        orbits = orbits if finer == 1 else orbits._replace(clocks=0 * orbits.clocks)
-        return March(scheme, orbits, lambda work: self.tick(0))
+        orbits = orbits._replace(clocks=finer * orbits.clocks)
+        return March(scheme, orbits, lambda work: self.tick(0), watched=False)
 
     def span(self, steps: int, segments: int = 1) -> Span:
-        return Span(self.floor, self.ceiling, self.scheme.h, steps, segments)
+        return Span._make([*self.bounds, self.scheme.h, steps, segments])
 
     def fill_lanes(self, columns: Integers) -> Integers:
         """Repeat the last column number until the lanes are full."""
@@ -98,14 +102,23 @@ class March:
         far = np.flatnonzero(index >= 0)
         self.earlier.state[:, columns[far]] = starts[index[far], :, far].T
         self.earlier.clocks[0, columns[far]] = self.clocks[columns[far]] + index[far] * steps
-        self.state[:, columns] = tape.last[:, :n]
+        tape = Tape._make(table[..., :n] for table in tape)
+        if self.samples:
+            self.samples.note(tape, steps, columns, self.clocks[columns[0]])
+        self.state[:, columns] = tape.last
         self.clocks[columns] += completed * steps
         self.last_segment[columns] = steps
         self.alive[columns] = completed == segments
         self.tick(steps * segments * len(self.alive))
-        return Tape._make(table[..., :n] for table in tape)
+        return tape
 
-    def advance(self, steps: int, segments: int, origin: Floats | None = None) -> Round:
+    def advance(
+        self,
+        steps: int,
+        segments: int,
+        origin: Floats | None = None,
+        loop: Callable[[Orbits, Span, Tape, Tally], None] | None = None,
+    ) -> Round:
         """Move the living orbits on by one round. With an `origin`, sum their offsets from it."""
         columns, recipe = self.alive.nonzero()[0], self.scheme.recipe
         start = (self.state if origin is None else origin).take(self.fill_lanes(columns), axis=1)
@@ -113,7 +126,7 @@ class March:
         sums = np.zeros((len(TERMS) * d + len(recipe.observe.rows), n))
         opening = not recipe.adaptive and self.clocks[columns[0]] == self.scheme.transient
         tally = Tally(origin is not None, float(opening), start, sums, np.empty((d, n)))
-        return Round(columns, steps, self.run(self.loop, (steps, segments), tally), tally)
+        return Round(columns, steps, self.run(loop or self.loop, (steps, segments), tally), tally)
 
     def pieces(self, steps: int, segment: int) -> Iterator[tuple[int, int]]:
         """Cut `steps` into rounds while any orbit is left: (steps in a segment, segments)."""

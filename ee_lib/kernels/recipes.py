@@ -9,8 +9,9 @@ from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
 from ..models.definition import Model, differentiate
-from ..models.noise import AT_ZERO, KINDS, Noise
-from ..models.tracing import Traced, trace
+from ..models.noise import AT_ZERO, KINDS, Noise, rule_at_zero, shares
+from ..models.structure import has_corners, is_neutral, is_pulsed
+from ..models.tracing import TIME, Traced, trace
 from .formulas import Exprs, Formulas
 from .lanes import Lanes, stack
 from .methods import METHODS
@@ -21,19 +22,43 @@ class Recipe:
     """All that is known of a model and a method while their loops are compiled."""
 
     equations: tuple[Formulas, ...]  # for the orbit, and perhaps for a displacement below it
-    observe: Formulas  # adds a state to the sums for the model's own averages
+    observe: Formulas  # adds a time and a state to the sums for the model's own averages
     noise: tuple[str, Formulas, Formulas] | None  # the draw, what multiplies it, the rule at zero
     method: str
     tolerance: float
     negligible: float  # a size below which errors need not be relative
     width: int  # how many lanes; with any number, an orbit does the same arithmetic
+    extra: Formulas | None = None  # what a sweep follows beside the species: see `arcs`
+    switches: tuple[Formulas, Formulas, Formulas] | None = None  # see `jumps`
 
-    def rates(self, x: Lanes, p: Lanes) -> Lanes:
-        return stack(*(formulas(x, p) for formulas in self.equations))
+    def rates(self, t: Lanes, x: Lanes, p: Lanes) -> Lanes:
+        return stack(*(formulas(t, x, p) for formulas in self.equations))
 
     @property
     def adaptive(self) -> bool:
         return METHODS[self.method].adaptive
+
+    @property
+    def pulsed(self) -> bool:
+        """Whether something sudden may come from outside, which a long step could pass over."""
+        rates, variables = self.equations[0][:2]
+        return is_pulsed(rates, variables[1 : 1 + len(rates)])
+
+    @property
+    def neutral(self) -> bool:
+        """Whether the model keeps every error for ever."""
+        rates, variables, _, known = self.equations[0]
+        return is_neutral(rates, variables[1 : 1 + len(rates)], known)
+
+    @property
+    def sudden(self) -> bool:
+        """Whether a sound orbit may need a few very short steps."""
+        return self.pulsed or has_corners(self.equations[0].rows)
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether the kicks have a positive mean, and so are an inflow that depends on the step."""
+        return self.noise is not None and self.noise[0] == "uniform"
 
 
 def recipe(
@@ -57,19 +82,23 @@ def recipe(
     )
     terms = list(model.averages.values()) or [0]
     totals = tuple(sp.Symbol(f"total {i}") for i in range(len(terms)))
-    observe = Formulas(tuple(map(sp.Add, totals, terms)), x + totals)
+    observe = Formulas(tuple(map(sp.Add, totals, terms)), (TIME, *x, *totals))
     kicks = None
     if noise:
         draw, spread = KINDS[noise.kind]
-        rules = spread, AT_ZERO[noise.at_zero if model.nonnegative else "free"]
-        size, mend = (Formulas(tuple(trace(f, Traced(s))[0] for s in x), x) for f in rules)
-        kicks = draw, size, mend
+        at_zero = AT_ZERO[rule_at_zero(noise, model.nonnegative)]
+        kicked = shares(noise, model.species)
+        rules = [(spread, at_zero) if share else (lambda x: 0, lambda x: x) for share in kicked]
+        rows = [[trace(f, Traced(s))[0] for f in pair] for s, pair in zip(x, rules, strict=True)]
+        size, mend = (Formulas(column, x) for column in zip(*rows, strict=True))
+        kicks = (draw, *_linearise_kick(size, mend)) if tangent else (draw, size, mend)
     # A density is followed to the same relative accuracy however small it gets.
     negligible = 1e-100 if model.nonnegative else 1e-3
-    width = _width(len(x), crowded=tangent or METHODS[method].adaptive)
+    width = usual_width(len(x), crowded=tangent or METHODS[method].adaptive)
     shift, slopes = _linearise(model.equations, x) if tangent else ((), ())
     # A displacement has its own formulas, so that the orbit is the same, bit for bit, without it.
-    both = tuple(Formulas(rows, x + shift, p, known) for rows in (model.equations, slopes) if rows)
+    variables = (TIME, *x, *shift)
+    both = tuple(Formulas(rows, variables, p, known) for rows in (model.equations, slopes) if rows)
     return Recipe(both, observe, kicks, method, tolerance, negligible, width)
 
 
@@ -81,7 +110,24 @@ def _linearise(rates: Exprs, state: Exprs) -> tuple[Exprs, Exprs]:
     return tuple(shift.values()), tuple(slopes)
 
 
-def _width(species: int, crowded: bool) -> int:
+def _linearise_kick(size: Formulas, mend: Formulas) -> tuple[Formulas, Formulas]:
+    """Add rows for a displacement: that of a second orbit, which gets the same draws."""
+    state = size.variables
+    (shift, sizes), (_, mends) = _linearise(size.rows, state), _linearise(mend.rows, state)
+    # At zero, a root has no slope, and the rule for negative values does not yet apply.
+    steep = [row.has(sp.Pow) for row in size.rows]
+    sizes = tuple(
+        sp.Piecewise((slope, x > 0), (0, True)) if root else slope
+        for x, slope, root in zip(state, sizes, steep, strict=True)
+    )
+    mends = tuple(
+        sp.Piecewise((same, x >= 0), (slope, True))
+        for x, same, slope in zip(state, shift, mends, strict=True)
+    )
+    return Formulas(size.rows + sizes, state + shift), Formulas(mend.rows + mends, state + shift)
+
+
+def usual_width(species: int, crowded: bool) -> int:
     """Enough lanes to keep the processor busy, and few enough to stay mostly in its registers.
 
     A `crowded` kernel has more to keep at hand, for which only AVX-512 has the room.

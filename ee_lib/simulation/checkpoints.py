@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 
 from ..kernels.records import Integers
-from .storage import load, save
+from .grid import resize
+from .storage import read, save
 
 _PAUSE = 1.0  # seconds between two writes, at least
 _PAUSE_IF_LOCKED = 30.0
@@ -22,6 +23,7 @@ class Checkpoint:
     def __init__(self, path: str | os.PathLike[str] | None, result: xr.Dataset) -> None:
         self.path, self.result = None if path is None else Path(path), result
         self.done = np.zeros(result["blew_up"].size, dtype=bool)
+        self.strain = np.full(len(self.done), np.nan)  # so that a resumed sweep warns alike
         self.unsaved = self.warned = False
         if self.path is not None and self.path.exists():
             self._resume(self.path)
@@ -61,24 +63,30 @@ class Checkpoint:
     def _write(self) -> None:
         if self.path is not None:
             began, flags = time.monotonic(), self.result["blew_up"]
-            save(self.result.assign(done=(flags.dims, self.done.reshape(flags.shape))), self.path)
+            done = flags.dims, self.done.reshape(flags.shape), {"strain": self.strain}
+            save(self.result.assign(done=done), self.path)
             # However large the result, writing takes no more than a twentieth of the time.
             self.due = time.monotonic() + max(_PAUSE, 20 * (time.monotonic() - began))
         self.unsaved = False
 
     def _resume(self, path: Path) -> None:
         try:
-            stored = load(path)
+            stored, intact = read(path)
         except ValueError as error:
             raise ValueError(f"Cannot resume from the checkpoint. {error} {_KEEP}") from None
         if "done" not in stored:
             raise ValueError(f"{path} is a saved result, not a checkpoint. {_KEEP}")
+        if not intact:
+            raise ValueError(f"Another program has changed the checkpoint {path}. {_KEEP}")
         if changes := _differences(stored, self.result):
             raise ValueError(
                 f"The checkpoint {path} belongs to another sweep; it has different "
                 f"{'; '.join(changes)}. {_KEEP}"
             )
         self.done = stored["done"].values.ravel()
+        self.strain[:] = stored["done"].attrs.get("strain", np.nan)
+        if stored.attrs.get("keep_events"):
+            resize(self.result, stored.sizes["event"])
         for name in self.result.data_vars:
             self.result[name].data[...] = stored[name].values
 
@@ -89,7 +97,7 @@ def _differences(stored: xr.Dataset, wanted: xr.Dataset) -> list[str]:
     for name in sorted({*stored.attrs, *wanted.attrs} - {"ee_lib_version", "format_version"}):
         there, here = stored.attrs.get(name), wanted.attrs.get(name)
         if there != here:
-            detail = "" if name == "equations" else f" ({there} there, {here} here)"
+            detail = "" if name in ("equations", "derived") else f" ({there} there, {here} here)"
             changes.append(name.removeprefix("parameter_") + detail)
     there, here = stored["blew_up"].dims[:-1], wanted["blew_up"].dims[:-1]
     if there != here:
@@ -98,6 +106,6 @@ def _differences(stored: xr.Dataset, wanted: xr.Dataset) -> list[str]:
         changes += [f"values of {name}" for name in here if not stored[name].equals(wanted[name])]
     if stored.sizes["member"] != wanted.sizes["member"]:
         changes.append(f"members ({stored.sizes['member']} there, {wanted.sizes['member']} here)")
-    elif not np.array_equal(stored["start"], wanted["start"]):
+    elif not np.array_equal(stored["start"], wanted["start"], equal_nan=True):
         changes.append("starts")
     return changes

@@ -1,5 +1,6 @@
 """Follow one orbit, and keep all of it."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,13 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..kernels.endings import endings
 from ..kernels.marching import March
+from ..kernels.strain import strain
 from ..models.definition import Model
 from ..models.noise import Noise
+from .accuracy import watch
 from .divergence import divergence
 from .grid import Grid
+from .measures import statistics
 from .memory import require_memory
 from .plan import make_scheme
 from .progress import Progress
@@ -47,9 +51,10 @@ def simulate(
     transient : float
         The length of time to run first and drop. The kept times start here.
     dt : float, optional
-        The step: by default 0.01, or 0.001 with noise. It shrinks to fit `duration` exactly.
+        The step: by default 0.01, or 0.001 for Euler-Maruyama. It shrinks to fit `duration`.
     noise : Noise, optional
-        Random kicks, integrated by Euler-Maruyama.
+        Random kicks. The method is then Euler-Maruyama, unless you choose ``"rk4"`` or ``"rk6"``,
+        which take their step between two half kicks and are far more accurate.
     seed : int, optional
         Fixes the noise. It is then that of member 0 in a `sweep` with the same seed.
     method : {"rk4", "rk6", "euler", "adaptive"}, optional
@@ -73,6 +78,11 @@ def simulate(
     ------
     DivergenceError
         If `dt` is so coarse that the integration itself breaks down.
+
+    Warns
+    -----
+    AccuracyWarning
+        If a better step or method changes the result by over 1%, and by more than chaos or noise.
 
     Examples
     --------
@@ -98,6 +108,8 @@ def simulate(
     last = int(end.step[0])
     if end.diverged[0]:
         raise divergence(last * scheme.h, scheme.h)
+    measure = functools.partial(statistics, species=model.species, every=every, path=True)
+    watch(grid, strain(march), measure)
 
     steps = np.append(np.arange(scheme.transient, last, every), last)
     samples = samples[:, : len(steps)]

@@ -76,6 +76,7 @@ def test_a_coarse_step_is_not_a_blow_up(theta, dt):
 
 
 @pytest.mark.parametrize("dt", [0.08, 0.1, 0.125, 0.2])
+@pytest.mark.filterwarnings("ignore::ee_lib.AccuracyWarning")
 def test_nor_is_an_escape_that_a_coarse_step_caused(dt):
     chain, starts = ee.food_chain(theta=0.02), 1 + ee.random_starts(ee.food_chain(), 64) / 10
     assert not ee.sweep(chain, start=starts, duration=1000)["blew_up"].any()
@@ -155,4 +156,4 @@ def test_other_mistakes():
     with pytest.raises(TypeError, match=r"ee\.Noise"):
         ee.simulate(ee.food_chain(), noise=0.1)
     with pytest.raises(ValueError, match="Euler-Maruyama"):
-        ee.simulate(ee.food_chain(), noise=ee.Noise(0.1), method="rk4")
+        ee.simulate(ee.food_chain(), noise=ee.Noise(0.1), method="adaptive")
