@@ -50,6 +50,15 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     add("--time-column", metavar="NAME", help="the column of dates, years or other times")
     add("--no-time", action="store_true", help="ignore times, and take the rows in order")
     add = reading.add_argument
+    add(
+        "--where",
+        metavar="COLUMN=VALUE",
+        type=_condition,
+        action="append",
+        default=[],
+        help="keep only these rows, as in --where species=vole; may be repeated",
+    )
+    add("--repeats", choices=["max", "min", "mean", "sum"], help="combine values at one time")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add(
         "--missing",
@@ -87,6 +96,8 @@ def run(arguments: argparse.Namespace) -> None:
         separator=arguments.separator,
         encoding=arguments.encoding,
         skip_rows=arguments.skip_rows,
+        where=dict(arguments.where),
+        repeats=arguments.repeats,
     )
     findings = analyse(
         record,
@@ -102,6 +113,13 @@ def run(arguments: argparse.Namespace) -> None:
     print(findings.as_json() if arguments.json else as_text(findings.summary), flush=True)
     if report:
         print(f"Wrote {report}", file=sys.stderr)
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not equals or not column.strip():
+        raise argparse.ArgumentTypeError(f"write COLUMN=VALUE, such as species=vole, not {text!r}")
+    return column.strip(), value.strip()
 
 
 def _number(text: str) -> float:

@@ -1,10 +1,12 @@
-"""What a single cell looks like, and how messages speak of cells and options."""
+"""What a single cell looks like."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import compress
 from typing import Literal
+
+from .advice import quote
 
 Kind = Literal["missing", "number", "date", "clock", "word"]
 Row = tuple[str, ...]
@@ -14,8 +16,6 @@ MISSING = frozenset(
     | {"-", "--", "---", "–", "—", ".", "..", "?"}
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
-
-NO_TIME = "--no-time (in Python, time_column=False)"
 
 # Typographic minus signs, full-width marks, and the spaces and apostrophes that group thousands.
 PLAIN_MARKS = str.maketrans("−–－．，\u00a0\u202f\u2009'’", "---.,     ")
@@ -30,6 +30,8 @@ def _number_pattern(decimal: str) -> re.Pattern[str]:
 
 
 NUMBER = {mark: _number_pattern(mark) for mark in ".,"}
+# A number between a limit's sign, as in >2000, and a flag, as in 81.9* for an estimate.
+MARKED = re.compile(r"([<>≤≥]=?)? ?(.*?\d) ?([*#$†‡!?+]{0,3})")
 CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?", re.I)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _DATE = re.compile(
@@ -41,6 +43,22 @@ _DATE = re.compile(
          ) (?: (?:t|,?\ +) \d[\d:.,+\-\ ]* [a-z]{{0,4}} )?""",
     re.I | re.X,
 )
+# In English, German, French, Spanish and Dutch.
+_MONTH_NAMES = [
+    "jan|january|januar|janv|janvier|ene|enero|januari",
+    "feb|february|februar|f[ée]vr?|f[ée]vrier|febrero|februari",
+    "mar|march|m[äa]rz|mär|mrz|mars|marzo|mrt|maart",
+    "apr|april|avr|avril|abr|abril",
+    "may|mai|mayo|mei",
+    "jun|june|juni|juin|junio",
+    "jul|july|juli|juil|juillet|julio",
+    "aug|august|ao[ûu]t?|ago|agosto|augustus",
+    "sep|sept|september|septembre|septiembre",
+    "oct|october|okt|oktober|octobre|octubre",
+    "nov|november|novembre|noviembre",
+    "dec|december|dez|dezember|déc|d[ée]cembre|dic|diciembre",
+]
+_ANY_MONTH = re.compile("|".join(f"({names})" for names in _MONTH_NAMES), re.I)
 
 
 class Stored(str):
@@ -54,6 +72,8 @@ def kind_of(cell: str) -> Kind:
     if cell.lower() in MISSING:
         return "missing"
     plain = cell.translate(PLAIN_MARKS)
+    if len(plain) < 60 and (marked := MARKED.fullmatch(plain)):
+        plain = marked[2]
     if NUMBER["."].fullmatch(plain) or NUMBER[","].fullmatch(plain):
         return "number"
     if len(cell) < 60 and _DATE.fullmatch(cell):
@@ -64,6 +84,12 @@ def kind_of(cell: str) -> Kind:
 def is_data(cell: str) -> bool:
     """Say whether a cell looks like a number, a date or a time of day."""
     return kind_of(cell) not in ("missing", "word")
+
+
+def month_number(word: str) -> int | None:
+    """Return 1 for "Jan" or "January", and so on."""
+    match = _ANY_MONTH.fullmatch(word.rstrip("."))
+    return match.lastindex if match else None
 
 
 @dataclass(frozen=True)
@@ -77,6 +103,8 @@ class Column:
     def select(self, wanted: Iterable[bool]) -> "Column":
         """Keep the rows where `wanted` is true."""
         flags = list(wanted)
+        if all(flags):
+            return self
         return Column(
             self.name, list(compress(self.cells, flags)), list(compress(self.lines, flags))
         )
@@ -85,13 +113,3 @@ class Column:
         """Begin a message about the first cell with this text."""
         line = self.lines[self.cells.index(cell)]
         return f"Line {line} has {quote(cell)} in column {quote(self.name)}"
-
-
-def quote(text: str) -> str:
-    """Quote the user's text for a message: short, and with no control characters."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def option(keyword: str, value: object) -> str:
-    """Name a setting both ways: as a flag of the command, and as an argument in Python."""
-    return f"--{keyword.replace('_', '-')} {value} (in Python, {keyword}={value!r})"

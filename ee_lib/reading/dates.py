@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import CLOCK, NO_TIME, Column, option
+from .advice import option
+from .cells import CLOCK, Column
 
 Dates = NDArray[np.datetime64]
 
@@ -29,7 +30,11 @@ def parse_dates(column: Column, order: str | None, notes: list[str]) -> Dates:
     """Return the column's dates. Those with a time zone are converted to UTC."""
     if _ISO.match(column.cells[0]):
         dates = _try_format(column.cells, "ISO8601")
+        if np.isnat(dates).any() and (known := _without_unknown_days(column, notes)):
+            column, dates = known, _try_format(known.cells, "ISO8601")
         if not np.isnat(dates).any():
+            if re.search(r":\d\d(\.\d+)? ?[-+](?!00:?00)\d\d", column.cells[0]):
+                notes.append("The times have a zone, and were converted to UTC.")
             return dates
 
     days, seconds = zip(*map(_split_clock, column.cells), strict=True)
@@ -49,7 +54,7 @@ def parse_dates(column: Column, order: str | None, notes: list[str]) -> Dates:
         raise ValueError(
             f"{column.locate(column.cells[row])}, which is not a date, or is not spelt like the "
             f"ones above it{f' ({order})' if order else ''}. Write dates as 2024-01-31, or ignore "
-            f"them with {NO_TIME}."
+            f"them with {option('time_column', False)}.{_if_year_first(column, order)}"
         )
 
     (form, dates), *others = complete.items()
@@ -61,8 +66,21 @@ def parse_dates(column: Column, order: str | None, notes: list[str]) -> Dates:
                 f"{option('date_order', 'month-first')}."
             )
     if "%y" in form:
-        _check_century(column, dates, notes)
+        _check_century(column, dates, order, notes)
     return dates + np.round(np.array(seconds) * 1e6).astype("timedelta64[us]")
+
+
+def _without_unknown_days(column: Column, notes: list[str]) -> Column | None:
+    """Archives write 2000-03-00 for some day in March."""
+    unknown = [cell for cell in column.cells if cell[8:10] == "00" and cell[7] == "-"]
+    if not unknown:
+        return None
+    notes.append(
+        f"{len(unknown):,} date(s) have 00 for an unknown day or month, such as {unknown[0]!r}. "
+        "Each was read as the first of its month or year."
+    )
+    cells = [cell[:10].replace("-00", "-01") + cell[10:] for cell in column.cells]
+    return Column(column.name, cells, column.lines)
 
 
 def _try_format(cells: list[str], form: str) -> Dates:
@@ -92,14 +110,20 @@ def _simplify(day: str) -> str:
     return " ".join(part for part in parts if part not in ignored)
 
 
-def _check_century(column: Column, dates: Dates, notes: list[str]) -> None:
+def _if_year_first(column: Column, order: str | None) -> str:
+    spellings = [_simplify(_split_clock(cell)[0]) for cell in column.cells[:500]]
+    if order == "year-first" or np.isnat(_try_format(spellings, "%y %m %d")).any():
+        return ""
+    return f" If the year comes first, use {option('date_order', 'year-first')}."
+
+
+def _check_century(column: Column, dates: Dates, order: str | None, notes: list[str]) -> None:
     """Two-digit years are taken as 1969 to 2068. A wrong century shows as a leap in time."""
     steps = np.diff(dates) / np.timedelta64(1, "D")
     if ((steps > 0).any() and (steps < 0).any()) or (np.abs(steps) > 50 * 365).any():
         raise ValueError(
             f"The years in {column.name!r} have two digits and the dates are not in order, so "
-            "their century is unclear. Write four digits, or if the year comes first, use "
-            f"{option('date_order', 'year-first')}."
+            f"their century is unclear. Write four digits.{_if_year_first(column, order)}"
         )
     notes.append(
         f"The years have two digits: {column.cells[0]!r} was read as "

@@ -2,10 +2,11 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 import charset_normalizer
 
-from .cells import option
+from .advice import option
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -32,7 +33,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         except UnicodeError:
             raise ValueError(
                 f"The file is not valid {encoding} text. Save it again as CSV in UTF-8, or name "
-                f"its encoding, as in {option('encoding', 'cp1252')}."
+                f"its encoding, as in {option('encoding', _likely_encoding(data))}."
             ) from None
     else:
         _refuse_binary(data[:_SAMPLE])
@@ -44,9 +45,18 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             text = data.decode(encoding, errors="replace")
             notes.append(
                 f"The file is not UTF-8, and was read as {encoding}. If names look wrong, give "
-                f"its encoding, as in {option('encoding', 'cp1250')}."
+                f"its encoding, as in {option('encoding', 'iso8859-2')}."
             )
     return text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+
+
+def _likely_encoding(data: bytes) -> str:
+    """Name an encoding in which these bytes are valid. In Latin-1, any are."""
+    for encoding in _marked_encoding(data) or "utf-8", _guess_code_page(data):
+        with suppress(UnicodeError):
+            data.decode(encoding)
+            return encoding
+    return "latin-1"
 
 
 def _marked_encoding(data: bytes) -> str | None:

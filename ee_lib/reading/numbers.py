@@ -2,11 +2,24 @@
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import MISSING, NUMBER, PLAIN_MARKS, Column, Stored, kind_of, option, quote
+from .advice import Caution, listing, option, quote
+from .cells import MARKED, MISSING, NUMBER, PLAIN_MARKS, Column, Stored, kind_of
+
+# A letter is a flag too, as E for an estimate, but k and M may multiply.
+_LETTERED = re.compile(r"()(.*\d) ?([a-jln-z])", re.I)
+_TOO_HIGH = re.compile(r"[>≥].*|.*\d ?\+|tntc|(too|over|above|more|greater|off)\b.*", re.I)
+
+
+class Numbers(NamedTuple):
+    """Values, with NaN where one is missing. `censored` is 1 for >2000, -1 for <0.1, else 0."""
+
+    values: NDArray[np.float64]
+    censored: NDArray[np.int8]
 
 
 def parse_numbers(
@@ -15,28 +28,25 @@ def parse_numbers(
     separator: str,
     notes: list[str],
     missing: Collection[str] = (),
-) -> NDArray[np.float64]:
-    """Return the column's numbers, with NaN where a value is missing."""
+) -> Numbers:
+    """Return the column's numbers. Each spelling is worked out only once."""
     markers = MISSING | {marker.strip().lower() for marker in missing}
+    spellings = dict.fromkeys(cell for cell in column.cells if type(cell) is not Stored)
     typed = {
         cell: cell if cell.isascii() and "'" not in cell else cell.translate(PLAIN_MARKS)
-        for cell in column.cells
-        if not isinstance(cell, Stored) and cell.lower() not in markers
+        for cell in spellings
+        if cell.lower() not in markers
     }
+    sides, flagged = _take_off_marks(typed)
     decimal = decimal or _find_decimal_mark(column, typed, separator, notes)
     pattern, group = NUMBER[decimal], "," if decimal == "." else "."
 
-    def convert(cell: str) -> float:
-        if isinstance(cell, Stored):
-            return float(cell)
-        text = typed.get(cell)
-        if text is None:
-            return np.nan
+    known = dict.fromkeys(spellings, np.nan)
+    for cell, text in typed.items():
         if not pattern.fullmatch(text):
-            raise ValueError(_not_a_number(column, cell, decimal))
-        return float(text.replace(group, "").replace(" ", "").replace(",", "."))
-
-    numbers = np.fromiter(map(convert, column.cells), float, len(column.cells))
+            raise ValueError(_not_a_number(column, cell, decimal, typed))
+        known[cell] = float(text.replace(group, "").replace(" ", "").replace(",", "."))
+    numbers = np.array([float(c) if type(c) is Stored else known[c] for c in column.cells])
     for marker in missing:
         if NUMBER["."].fullmatch(marker):  # so that -999 also stands for -999.0
             numbers[numbers == float(marker.replace(",", "").replace(" ", ""))] = np.nan
@@ -46,20 +56,69 @@ def parse_numbers(
             f"{column.locate(cell)}, which is too large to work with. Change the units, or count "
             f"it as missing with {option('missing', str(cell))}."
         )
-    return numbers
 
-
-def _not_a_number(column: Column, cell: str, decimal: str) -> str:
-    if kind_of(cell) == "number":
-        return (
-            f"{column.locate(cell)}, but the decimal mark is taken to be {decimal!r}. Write every "
-            f"number the same way, or set the mark with {option('decimal', 'point')} or comma."
+    censored = np.zeros(len(numbers), np.int8)
+    if sides:
+        censored[:] = [sides.get(cell, 0) for cell in column.cells]
+        for side, words in (1, "at least"), (-1, "at most"):
+            if cells := [cell for cell in sides if sides[cell] == side]:
+                notes.append(
+                    (Caution if side > 0 else str)(
+                        f"{np.sum(censored == side):,} value(s) are limits, written as "
+                        f"{listing(cells)}. Each counts as its limit, but is known only to be "
+                        f"{words} that, so the mean, the deviation and the range are inexact."
+                    )
+                )
+    if flagged:
+        notes.append(
+            f"{sum(cell in flagged for cell in column.cells):,} value(s) carry a flag, such as "
+            f"{quote(next(iter(flagged)))}. They were used like the others."
         )
-    marker = cell if re.fullmatch(r"\w{1,20}", cell) else "TEXT"
+    if lost := [cell for cell in spellings if cell not in typed and _TOO_HIGH.fullmatch(cell)]:
+        notes.append(
+            Caution(
+                f"{listing(lost)} was counted as missing, as you asked. That drops the highest "
+                "values, so events are lost and return levels are too low. Do not count it so."
+            )
+        )
+    return Numbers(numbers, censored)
+
+
+def _take_off_marks(typed: dict[str, str]) -> tuple[dict[str, int], dict[str, str]]:
+    """Leave bare numbers in `typed`. Return the cells that are limits, and those with flags."""
+    sides, flagged = {}, {}
+    for cell, text in typed.items():
+        if text[-1].isdigit() and text[0] not in "<>≤≥":
+            continue
+        if len(text) < 60 and (parts := MARKED.fullmatch(text) or _LETTERED.fullmatch(text)):
+            sign, typed[cell], mark = parts.groups()
+            if sign or mark == "+":
+                sides[cell] = -1 if sign and sign[0] in "<≤" else 1
+            elif mark:
+                flagged[cell] = mark
+    return sides, flagged
+
+
+def _not_a_number(column: Column, cell: str, decimal: str, typed: dict[str, str]) -> str:
+    if kind_of(cell) == "number":
+        other, name = (",", "comma") if decimal == "." else (".", "point")
+        cure = "Write every number the same way."
+        if all(NUMBER[other].fullmatch(text) for text in typed.values()):
+            cure = f"Use {option('decimal', name)}."
+        return f"{column.locate(cell)}, but the decimal mark is taken to be {decimal!r}. {cure}"
+    if _TOO_HIGH.fullmatch(cell):
+        return (
+            f"{column.locate(cell)}, which seems to be a value too high to measure. Those matter "
+            "most, so keep it: write the limit that it passed, in the form >2000."
+        )
+    if re.match(r"\W*\d", cell) and kind_of(cell) == "word":
+        return (
+            f"{column.locate(cell)}, which is not a plain number. Write it as one, without units. "
+            f"Only if it is no measurement, use {option('missing', cell)}."
+        )
     return (
         f"{column.locate(cell)}, which is not a finite number. Correct it, or count it as missing "
-        f"with {option('missing', marker)}. If the table starts lower down, use "
-        f"{option('skip_rows', 'N')}."
+        f"with {option('missing', cell)}."
     )
 
 

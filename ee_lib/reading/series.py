@@ -1,26 +1,32 @@
 """Read one series from a CSV, TSV or xlsx file."""
 
 import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import MISSING, Column, option, quote
-from .columns import choose_columns
+from .across import VALUE, unfold
+from .advice import Caution, quote
+from .cells import MISSING, Column, Row
+from .codes import question_codes
+from .columns import choose_columns, look_up
 from .dates import DATE_ORDERS, Dates
 from .delimited import read_delimited
 from .encoding import decode
+from .groups import choose_rows, notice_groups
 from .limits import MAX_BYTES, check_size
-from .numbers import parse_numbers
-from .table import find_table
-from .times import Times, parse_times, time_order
+from .numbers import Numbers, parse_numbers
+from .table import Table, find_table
+from .times import Times, parse_times, refuse_repeats
 from .workbook import read_workbook
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
-_COMMON_CODES = (-99, -99.9, -99.99, -999, -999.9, -9999, -99999, 999.9, 9999, 9999.9, 99999)
+_WAYS_TO_COMBINE = ("max", "min", "mean", "sum")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +50,8 @@ class Record:
         How many rows had no value.
     notes : tuple of str
         What was skipped, sorted or assumed on the way. Read them.
+    censored : ndarray of int
+        1 where a value is only a lower limit, as ``>2000`` is, -1 for ``<0.1``, and otherwise 0.
     """
 
     values: NDArray[np.float64]
@@ -54,6 +62,13 @@ class Record:
     time_column: str | None
     n_missing: int
     notes: tuple[str, ...]
+    censored: NDArray[np.int8]
+
+    @property
+    def series(self) -> pd.Series:
+        """The values as a pandas series, with their dates or else their times as its index."""
+        index = pd.Index(self.times if self.dates is None else self.dates, name=self.time_column)
+        return pd.Series(self.values, index, name=self.column)
 
     def __repr__(self) -> str:
         head = f"Record of {self.column!r}: {len(self.values):,} values, {self.n_missing:,} missing"
@@ -72,11 +87,14 @@ def read_series(
     separator: str | None = None,
     encoding: str | None = None,
     skip_rows: int = 0,
+    where: Mapping[str | int, object] | None = None,
+    repeats: str | None = None,
 ) -> Record:
     """Read a series of measurements from a CSV, TSV or xlsx file.
 
     Most files need only their path. If a file can be read in two ways, the error names the
-    argument that settles it.
+    argument that settles it. What puts the values in doubt, such as a likely code for "not
+    measured", gives a warning as well as a note.
 
     Parameters
     ----------
@@ -100,12 +118,17 @@ def read_series(
         The encoding of a text file, such as "cp1250".
     skip_rows : int, optional
         How many lines to ignore at the top.
+    where : dict, optional
+        Keep only the rows with these cells, as in ``{"species": "vole", "site": 3}``.
+    repeats : {"max", "min", "mean", "sum"}, optional
+        How to combine values that have the same time.
 
     Returns
     -------
     Record
         With ``values``, ``times``, ``dates``, ``time_unit``, ``column``, ``time_column``,
-        ``n_missing``, and ``notes`` on anything that was skipped, sorted or assumed.
+        ``n_missing``, ``censored``, ``notes`` on anything that was skipped, sorted or assumed,
+        and ``series``, which holds the values and their times as a pandas series.
 
     Examples
     --------
@@ -124,44 +147,92 @@ def read_series(
         raise ValueError(f"The date order must be one of {DATE_ORDERS}, not {date_order!r}.")
     if skip_rows < 0:
         raise ValueError(f"The number of rows to skip cannot be negative, but is {skip_rows}.")
-    decimal = _DECIMAL_MARKS[decimal]
+    if repeats is not None and repeats not in _WAYS_TO_COMBINE:
+        raise ValueError(f"repeats must be one of {_WAYS_TO_COMBINE}, not {repeats!r}.")
+    if where is not None and not isinstance(where, Mapping):
+        raise ValueError(f"where must be a dict such as {{'species': 'vole'}}, not {where!r}.")
+    decimal, where = _DECIMAL_MARKS[decimal], dict(where or {})
     markers = [missing] if isinstance(missing, str | int | float) else missing
 
     notes: list[str] = []
-    data = _read_bytes(Path(path).expanduser())
-    if data.startswith(b"PK\x03\x04"):  # the contents decide the format, not the extension
-        rows, separator = read_workbook(data, sheet, skip_rows, notes), ""
-    elif sheet is not None:
-        raise ValueError("The file is text, not a workbook, so it has no sheets to choose from.")
-    else:
-        rows, separator = read_delimited(
-            decode(data, encoding, notes), separator, decimal, skip_rows
-        )
-    value_cells, time_cells = choose_columns(find_table(rows, notes), column, time_column, notes)
-    del data, rows  # the other columns may be most of the memory
+    rows, separator = _read_rows(path, sheet, encoding, separator, decimal, skip_rows, notes)
+    table = find_table(rows, notes, spaced=separator == " ")
+    del rows
+    if long := unfold(table, column, notes):
+        where |= _row_named(long, column)
+        table, column = long, len(long.names)
+    table = choose_rows(table, where, notes)
+    labels = [look_up(table, name) for name in where]
+    chosen = choose_columns(table, column, time_column, labels, bool(repeats), notes)
 
-    values = parse_numbers(value_cells, decimal, separator, notes, list(map(str, markers)))
-    present = ~np.isnan(values)
+    numbers = parse_numbers(chosen.values, decimal, separator, notes, list(map(str, markers)))
+    present = ~np.isnan(numbers.values)
     if not present.any():
-        raise ValueError(f"Every value in column {quote(value_cells.name)} is missing.")
-    values = values[present]
-    _note_missing_codes(values, notes)
-
-    if time_cells is None:
+        raise ValueError(f"Every value in column {quote(chosen.values.name)} is missing.")
+    values, censored = numbers.values[present], numbers.censored[present]
+    if chosen.times is None:
         times = Times(np.flatnonzero(present).astype(float) + 1, "rows")
+        notes += notice_groups(table, chosen.others, present, values, None)
     else:
-        times, order = _read_times(time_cells, present, date_order, decimal, separator, notes)
-        values = values[order]
+        times = _read_times(chosen.times, present, date_order, decimal, separator, notes)
+        notes += notice_groups(table, chosen.others, present, values, times.numbers, bool(repeats))
+    notes += question_codes(values[censored == 0])
+
+    order = np.argsort(times.numbers, kind="stable")
+    if chosen.times is not None and not repeats:
+        refuse_repeats(chosen.times.select(present.tolist()), times.numbers, order)
+    if (np.diff(order) < 0).any():
+        notes.append("The rows were not in order of time, and have been sorted.")
+    values, censored = values[order], censored[order]
+    is_new = np.diff(times.numbers[order], prepend=-np.inf) > 0
+    if repeats and not is_new.all():
+        values, censored = _combine(Numbers(values, censored), is_new.cumsum(), repeats)
+        notes.append(
+            f"Took the {repeats} at each time: {len(order):,} values gave {len(values):,}."
+        )
+
+    for note in notes:
+        if isinstance(note, Caution):
+            warnings.warn(note, stacklevel=2)
     return Record(
         values=values,
-        times=times.numbers,
-        dates=times.dates,
+        times=times.numbers[order[is_new]],
+        dates=None if times.dates is None else times.dates[order[is_new]],
         time_unit=times.unit,
-        column=value_cells.name,
-        time_column=None if time_cells is None else time_cells.name,
+        column=chosen.values.name,
+        time_column=None if chosen.times is None else chosen.times.name,
         n_missing=int((~present).sum()),
         notes=tuple(notes),
+        censored=censored,
     )
+
+
+def _read_rows(
+    path: str | os.PathLike[str],
+    sheet: str | None,
+    encoding: str | None,
+    separator: str | None,
+    decimal: str | None,
+    skip_rows: int,
+    notes: list[str],
+) -> tuple[dict[int, Row], str]:
+    """Return a file's rows, and the separator of its cells if it is text."""
+    data = _read_bytes(Path(path).expanduser())
+    if data.startswith(b"PK\x03\x04"):  # the contents decide the format, not the extension
+        return read_workbook(data, sheet, skip_rows, notes), ""
+    if sheet is not None:
+        raise ValueError("The file is text, not a workbook, so it has no sheets to choose from.")
+    return read_delimited(decode(data, encoding, notes), separator, decimal, skip_rows)
+
+
+def _row_named(table: Table, column: str | int | None) -> dict[str | int, object]:
+    """Where times run across, a series is a row, so `column` may give a row's label."""
+    if column in (None, VALUE) or str(column).isdecimal() or len(table.names) < 3:
+        return {}
+    for index in range(len(table.names) - 2):
+        if str(column).casefold() in map(str.casefold, table.column(index).cells):
+            return {index + 1: column}
+    return {1: column}  # refused, with a list of the labels
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -190,22 +261,27 @@ def _read_times(
     decimal: str | None,
     separator: str,
     notes: list[str],
-) -> tuple[Times, NDArray[np.intp]]:
-    """Return the sorted times of the values that are present, and the order that sorts them."""
+) -> Times:
+    """Return the times of the values that are present."""
     # A date with no value may be the one that shows whether the day comes first.
-    wanted = present | np.array([cell.lower() not in MISSING for cell in column.cells])
-    times = parse_times(column.select(wanted), date_order, decimal, separator, notes)
-    kept = np.flatnonzero(present[wanted])
-    order = time_order(column.select(present), times.numbers[kept], notes)
-    dates = None if times.dates is None else times.dates[kept[order]]
-    return Times(times.numbers[kept[order]], times.unit, dates), order
+    wanted = present.copy()
+    wanted[~present] = [column.cells[i].lower() not in MISSING for i in np.flatnonzero(~present)]
+    times = parse_times(column.select(wanted.tolist()), date_order, decimal, separator, notes)
+    kept = present[wanted]
+    return Times(
+        times.numbers[kept], times.unit, None if times.dates is None else times.dates[kept]
+    )
 
 
-def _note_missing_codes(values: NDArray[np.float64], notes: list[str]) -> None:
-    """Warn if the lowest or highest value is one that archives use to mean "not measured"."""
-    for extreme in sorted({values.min(), values.max()}):
-        if extreme in _COMMON_CODES:
-            notes.append(
-                f"{np.sum(values == extreme):,} value(s) are {extreme:g}, and were taken as real. "
-                f"If that is a code for no measurement, use {option('missing', f'{extreme:g}')}."
-            )
+def _combine(numbers: Numbers, groups: NDArray[np.intp], how: str) -> Numbers:
+    """Give one value for each group. If a limit could have changed it, it is a limit too."""
+    values = pd.Series(numbers.values).groupby(groups).agg(how).to_numpy()
+    decides = numbers.values == values[groups - 1]
+    above, below = numbers.censored > 0, numbers.censored < 0
+    sides = pd.DataFrame(
+        {"above": above & (decides | (how != "min")), "below": below & (decides | (how != "max"))}
+    )
+    found = sides.groupby(groups).any()
+    return Numbers(
+        values.copy(), np.select([found["above"], found["below"]], [1, -1]).astype(np.int8)
+    )

@@ -1,78 +1,94 @@
 """Read the rows of one sheet of an xlsx workbook."""
 
 import io
-import warnings
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from itertools import islice
-from typing import TYPE_CHECKING
 
-from .cells import Row, Stored, is_data, option, quote
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
+
+from .advice import listing, option, quote
+from .cells import Row, Stored, is_data
 from .limits import MAX_BYTES, MAX_CELLS, check_size
 
-if TYPE_CHECKING:
-    from openpyxl.worksheet._read_only import ReadOnlyWorksheet as Sheet
-
-# What openpyxl and zipfile raise for a damaged file. XML errors are kinds of SyntaxError.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, SyntaxError, TypeError)
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError)
 
 
 def read_workbook(
     data: bytes, sheet: str | None, skip_rows: int, notes: list[str]
 ) -> dict[int, Row]:
     """Return the rows that are not blank, by row number, with every cell as text."""
-    import openpyxl  # slow to import, and most files are CSV
-
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        check_size(unpacked, MAX_BYTES, "bytes when unpacked")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we ignore
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            chosen = _choose_sheet(book.worksheets, sheet)
-            if len(book.worksheets) > 1:
-                notes.append(f"Read the sheet {quote(chosen.title)}.")
-            return {number: row for number, row in _rows(chosen) if number > skip_rows}
+        errors = _survey(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        chosen = _choose_sheet(book, names, sheet)
     except _DAMAGE:
         raise ValueError(
             "The file is a damaged workbook, or an archive of another kind (such as ods or zip). "
             "Open it, and save the table as xlsx or CSV."
         ) from None
+    if len(names) > 1:
+        notes.append(f"Read the sheet {quote(chosen.name)}.")
 
-
-def _choose_sheet(sheets: list["Sheet"], wanted: str | None) -> "Sheet":
-    if wanted is not None:
-        for sheet in sheets:
-            if sheet.title.strip().casefold() == wanted.strip().casefold():
-                return sheet
-        names = ", ".join(quote(sheet.title) for sheet in sheets)
-        raise ValueError(f"There is no sheet {quote(wanted)}. The sheets are {names}.")
-    filled = [sheet for sheet in sheets if _has_data(sheet)] or sheets[:1]
-    if len(filled) > 1:
-        names = ", ".join(quote(sheet.title) for sheet in filled)
-        raise ValueError(f"Several sheets hold data: {names}. Use {option('sheet', 'NAME')}.")
-    return filled[0]
-
-
-def _has_data(sheet: "Sheet") -> bool:
-    """Tell a table from a sheet of notes, which may well hold a date or a number."""
-    return sum(any(map(is_data, row)) for _, row in islice(_rows(sheet), 200)) >= 3
-
-
-def _rows(sheet: "Sheet") -> Iterator[tuple[int, Row]]:
-    sheet.reset_dimensions()  # some programs record a wrong size, which would cut the data short
-    n_cells = 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        n_cells += len(values)
-        check_size(n_cells, MAX_CELLS, "cells or more")
-        row = tuple(map(_as_text, values))
+    rows = {}
+    for number, row in enumerate(_rows(chosen)[skip_rows:], skip_rows + 1):
         if any(row):
-            yield number, row
+            rows[number] = row
+        elif number in errors and chosen.width == 1:  # a missing value, and no blank row
+            rows[number] = (*row[:-1], "#N/A")
+    return rows
+
+
+def _survey(data: bytes) -> set[int]:
+    """Refuse a workbook that would fill the memory, and find the rows with errors such as #N/A.
+
+    calamine holds every cell out to the furthest filled one, and gives an error as an empty cell.
+    """
+    errors: set[int] = set()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_size(sum(m.file_size for m in archive.infolist()), MAX_BYTES, "bytes when unpacked")
+        sheets = [name for name in archive.namelist() if re.search(r"sheets/[^/]*\.xml$", name)]
+        if not sheets:
+            raise LookupError
+        for xml in map(archive.read, sheets):
+            if far := set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', xml)):
+                letters = max(far, key=lambda name: (len(name), name))
+                width = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1]))
+                cell = xml.rfind(b' r="', 0, max(xml.rfind(b"v>"), xml.rfind(b"is>")))
+                if last := re.match(rb' r="[A-Z]*(\d+)', xml[cell : cell + 20]):
+                    check_size(width * int(last[1]), MAX_CELLS, "cells, out to the furthest one")
+            if b't="e"' in xml:
+                errors.update(map(int, re.findall(rb' r="[A-Z]+(\d+)"[^>]* t="e"', xml)))
+    return errors
+
+
+def _choose_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) -> CalamineSheet:
+    if wanted is not None:
+        for name in names:
+            if name.strip().casefold() == wanted.strip().casefold():
+                return book.get_sheet_by_name(name)
+        raise ValueError(f"There is no sheet {quote(wanted)}. The sheets are {listing(names)}.")
+    filled = list(filter(_has_data, map(book.get_sheet_by_name, names)))
+    if len(filled) > 1:
+        raise ValueError(
+            f"Several sheets hold data: {listing([sheet.name for sheet in filled])}. Choose one, "
+            f"as in {option('sheet', filled[0].name)}."
+        )
+    return filled[0] if filled else book.get_sheet_by_name(names[0])
+
+
+def _has_data(sheet: CalamineSheet) -> bool:
+    """Tell a table from a sheet of notes, which may well hold a date or a number."""
+    rows = sheet.to_python(nrows=200)
+    return sum(any(is_data(_as_text(value)) for value in row) for row in rows) >= 3
+
+
+def _rows(sheet: CalamineSheet) -> list[Row]:
+    return [tuple(map(_as_text, values)) for values in sheet.to_python(skip_empty_area=False)]
 
 
 def _as_text(value: object) -> str:
     if isinstance(value, float):
-        return Stored(value)
-    return "" if value is None else str(value).strip()
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else Stored(value)
+    return str(value).strip()

@@ -109,7 +109,6 @@ def test_missing_values_as_pandas_writes_them_in_one_column(read):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("x\n1\n-999\n2\n", "--missing -999"),
         ("x\n1\n\n2\n", "1 blank row"),
         ("Year,x\n1991,1\n1990,2\n", "sorted"),
         (CLEAN + "Total,1\n", "'Total 1'"),
@@ -155,7 +154,7 @@ def test_the_message_names_an_option_that_settles_it(read, text, flag, options, 
         ("Year,Level\n1990,4.1\n1991,3.8,7\n1992,4\n", "Line 3 has 3 cells"),
         ("Year;Level\n1990;4,1\n1991;3.8\n", "Line 3.*decimal mark"),
         ("Year,Rain\n1990,4 mm\n1991,3 mm\n", "without units"),
-        ("x\n<0.1\n1\n2\n", "Line 2 has '<0.1'"),
+        ("x\n~0.1\n1\n2\n", "Line 2 has '~0.1'"),
         ("x\n1\n1e999\n", "too large"),
         (CLEAN + CLEAN, "Line 6"),
         (gzip.compress(CLEAN.encode(), mtime=0), "neither text nor"),
@@ -184,6 +183,7 @@ def test_size_limits(read, tmp_path, monkeypatch):
         read(CLEAN)
 
 
+@pytest.mark.filterwarnings("ignore:.*stands out")
 @QUICK
 @given(
     st.lists(st.floats(-1e12, 1e12), max_size=8),
@@ -200,6 +200,7 @@ def test_whatever_pandas_writes_comes_back_exactly(read, values, marks, encoding
     assert (record.dates == frame["Date"].to_numpy()).all()
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(QUICK, max_examples=300)
 @given(st.lists(st.sampled_from([*'\n\n\n,,;\t ".-/:#012x', "Year", "NA", "2020-01-31", "1990"])))
 def test_any_text_gives_a_sound_series_or_a_message(read, pieces):

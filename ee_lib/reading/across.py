@@ -1,0 +1,108 @@
+"""Turn a table with months, days or years across its columns into one with a row to a value."""
+
+import re
+from calendar import monthrange
+
+from .advice import quote
+from .cells import month_number
+from .date_parts import date_parts
+from .table import Table, column_kind, times_across
+
+VALUE = "value"
+
+
+def unfold(table: Table, column: str | int | None, notes: list[str]) -> Table | None:
+    """Return the long form of a wide table. None if it is not wide, or one column is wanted."""
+    if any(name.casefold() == str(column).casefold() for name in table.names):
+        return None
+    if times := times_across(tuple(table.names)):
+        name = "year" if all(len(time) == 4 for time in times.values()) else "date"
+        cells = [[(i, time) for i, time in times.items()]] * len(table.rows)
+        return _long(table, list(times), [], name, cells, notes)
+    if column not in (None, VALUE):
+        return None
+
+    parts = date_parts(table)
+    if "year" not in parts and re.fullmatch(r"(1[5-9]|2[01])\d\d([-/–]\d+)?", table.rows[0][0]):
+        parts["year"] = 0
+    if "year" not in parts:
+        return None
+    years = table.column(parts["year"]).cells
+    if "month" in parts and (days := _numbered(table.names, "d|day|tag|value", 31)):
+        months = table.column(parts["month"]).cells
+        cells = [_days(days, *when) for when in zip(years, months, strict=True)]
+        return _long(table, days, [parts["year"], parts["month"]], "date", cells, notes)
+    if named := _months(table.names):
+        order = list(named.values())
+        if order != sorted(order) and years[0].isdecimal():
+            notes.append(
+                "The months run through New Year. Each row was taken to end in the year that it "
+                "names, as a water year does. If not, write its years as 1990/91."
+            )
+        cells = [_dated_months(named, year) for year in years]
+        return _long(table, list(named), [parts["year"]], "date", cells, notes)
+    return None
+
+
+def _long(
+    table: Table,
+    across: list[int],
+    spent: list[int],
+    time_name: str,
+    cells: list[list[tuple[int, str]]],
+    notes: list[str],
+) -> Table:
+    """`cells` holds, for each row, the columns to take from it and the time of each."""
+    # Labels are kept. Other numbers after the last time are totals, which would be taken as values.
+    labels = [
+        i
+        for i in range(len(table.names))
+        if i not in across + spent and (i < across[0] or column_kind(table.rows, i) == "word")
+    ]
+    rows, lines = [], []
+    for row, line, dated in zip(table.rows, table.lines, cells, strict=True):
+        row += ("",) * (len(table.names) - len(row))
+        rows += [(*(row[i] for i in labels), time, row[i]) for i, time in dated]
+        lines += [line] * len(dated)
+    first, last = (quote(table.names[i]) for i in (across[0], across[-1]))
+    notes.append(f"Read the columns {first} to {last} as times, running across each row.")
+    return Table([*(table.names[i] for i in labels), time_name, VALUE], rows, lines)
+
+
+def _numbered(names: list[str], prefixes: str, count: int) -> list[int]:
+    """Find the columns headed 1, 2, ... `count`, if there are just so many."""
+    found = {
+        i: int(match[1])
+        for i, name in enumerate(names)
+        if (match := re.fullmatch(rf"(?:{prefixes}|x)?[ _]?(\d\d?)", name, re.I))
+    }
+    return list(found) if list(found.values()) == list(range(1, count + 1)) else []
+
+
+def _months(names: list[str]) -> dict[int, int]:
+    """Find three or more months in a row, under headings such as "Jan", "rain_jan" or "1"."""
+    found = {}
+    for i, name in enumerate(names):
+        months = [month for word in re.findall(r"[^\W\d_]+", name) if (month := month_number(word))]
+        if len(months) == 1:
+            found[i] = months[0]
+    order = list(found.values())
+    if 3 <= len(order) <= 12 and all((m - order[0]) % 12 == k for k, m in enumerate(order)):
+        return found
+    return {i: month for month, i in enumerate(_numbered(names, "m|month", 12), 1)}
+
+
+def _dated_months(months: dict[int, int], year: str) -> list[tuple[int, str]]:
+    if not year[:4].isdecimal():
+        return [(i, year) for i in months]  # refused later, with its line
+    first, *_, last = months.values()
+    begins = int(year[:4]) - (last < first and year.isdecimal())
+    return [(i, f"{begins + (month < first)}-{month:02}-01") for i, month in months.items()]
+
+
+def _days(days: list[int], year: str, month: str) -> list[tuple[int, str]]:
+    number = month_number(month) or (int(month) if month.isdecimal() else 0)
+    if not (year.isdecimal() and 1 <= number <= 12):
+        return [(i, f"{year} {month}") for i in days]
+    length = monthrange(int(year), number)[1]  # days such as 30 February are only padding
+    return [(i, f"{year}-{number:02}-{day:02}") for day, i in enumerate(days[:length], 1)]

@@ -1,0 +1,79 @@
+"""Find a date that is spread over several columns, such as year, month and day, and join it."""
+
+import re
+from datetime import date, timedelta
+
+from .cells import MISSING, Column, month_number
+from .table import Table
+
+# Each part's usual names, and the range that its numbers must lie in.
+_PARTS = {
+    "year": (
+        r"(.*[ _.])?(year|yr)|y|yy|yyyy|jahr|année|annee|año|ano|anno|jaar|år|rok|год|年",
+        9999,
+    ),
+    "month": (r"month|mon|mnth|mo|mm|m|monat|mois|mes|mês|mese|maand|месяц|月", 12),
+    "day": (r"day|dy|da|dd|d|tag|jour|d[ií]a|giorno|dag|день|日", 31),
+    "hour": (r"hour|hr|hh|h|stunde|heure|hora", 24),
+    "minute": (r"minute|mi|mn|mm", 59),
+    "day of year": (r"day|doy|[jy]day|julian([ _.]?day)?|day[ _.]?of[ _.]?year", 366),
+}
+
+
+def date_parts(table: Table, taken: int | None = None) -> dict[str, int]:
+    """Return the column of the year and of each finer part, leaving out the column `taken`."""
+    found: dict[str, int] = {}
+
+    def look_for(part: str) -> bool:
+        names, highest = _PARTS[part]
+        for i, name in enumerate(table.names):
+            is_free = i != taken and i not in found.values()
+            if is_free and re.fullmatch(names, name.lstrip("#"), re.I):
+                cells = {row[i] for row in table.rows[:500] if i < len(row)}
+                numbers = [_number(cell) for cell in cells if cell.lower() not in MISSING]
+                lowest = 1000 if part == "year" else 0
+                fits = numbers and all(lowest <= number <= highest for number in numbers)
+                if fits or (numbers and name.lower() == part and part != "day"):
+                    found[part] = i
+                    return True
+        return False
+
+    for part in "year", "month", "day", "hour", "minute":
+        if not look_for(part) and not (part == "day" and _plain_day(table, taken, found)):
+            break
+    if list(found) == ["year"]:
+        look_for("day of year")
+    return found
+
+
+def _plain_day(table: Table, taken: int | None, found: dict[str, int]) -> bool:
+    """Beside a month, "Day" is the day even if a cell is spoilt, so that it is reported."""
+    for i, name in enumerate(table.names):
+        if name.lower() == "day" and i != taken and any(table.column(i).cells[:500]):
+            found["day"] = i
+    return "day" in found
+
+
+def _number(cell: str) -> int:
+    cell = cell.removesuffix(".0")
+    return int(cell) if cell.isdecimal() and len(cell) < 5 else month_number(cell) or -1
+
+
+def join_parts(table: Table, parts: dict[str, int]) -> Column:
+    """Spell the parts as one date."""
+    columns = [table.column(i) for i in parts.values()]
+    pieces = [[cell.removesuffix(".0") for cell in column.cells] for column in columns]
+    if "day of year" in parts:
+        cells = list(map(_from_day_of_year, *pieces))
+    else:
+        numbers = {cell: str(month_number(cell) or cell) for cell in set(pieces[1])}
+        pieces[1] = [numbers[cell] for cell in pieces[1]]
+        spelling = ["{}/{}", "{}/{}/{}", "{}/{}/{} {}:00", "{}/{}/{} {}:{:0>2}"][len(parts) - 2]
+        cells = list(map(spelling.format, *pieces))
+    return Column(", ".join(column.name for column in columns), cells, table.lines)
+
+
+def _from_day_of_year(year: str, day: str) -> str:
+    if 1000 <= _number(year) < 9999 and day.isdecimal() and 1 <= _number(day) <= 366:
+        return str(date(int(year), 1, 1) + timedelta(int(day) - 1))
+    return f"{year} day {day}"  # refused later, with its line
