@@ -7,9 +7,10 @@ from .dynamics.bifurcations import bifurcation as bifurcation
 from .dynamics.equilibrium import equilibria as equilibria
 from .dynamics.lyapunov import lyapunov_spectrum as lyapunov_spectrum
 from .dynamics.lyapunov import lyapunov_sweep as lyapunov_sweep
+from .extremes.blocks import block_maxima as block_maxima
+from .extremes.blocks import block_minima as block_minima
 from .extremes.clustering import extremal_index as extremal_index
 from .extremes.events import find_events as find_events
-from .extremes.gev import block_maxima as block_maxima
 from .extremes.gev import fit_gev as fit_gev
 from .extremes.gpd import fit_gpd as fit_gpd
 from .extremes.peaks import find_period as find_period

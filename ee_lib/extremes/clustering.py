@@ -1,14 +1,79 @@
-"""The extremal index: how strongly extremes cluster."""
+"""Exceedances of a threshold, their clusters, and the extremal index."""
+
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import number, whole
-from .gpd import exceedances
-from .series import as_values
+from .runs import cluster_starts
+from .sampling import sampling
+from .series import (
+    Duration,
+    as_series,
+    as_span,
+    elapsed,
+    has_unit,
+    in_sequence,
+    is_constant,
+    is_duration,
+)
+from .tail_fitting import FEWEST
 
 
-def extremal_index(values: ArrayLike, threshold: float, *, run_length: int | None = None) -> float:
+def exceedances(values: NDArray, threshold: float, sign: int) -> NDArray[np.intp]:
+    """Return where the values are above the threshold, or say why there are too few to use.
+
+    For minima, both have been multiplied by a `sign` of -1.
+    """
+    seen = values[~np.isnan(values)]
+    if seen.size < FEWEST:
+        raise ValueError(
+            f"Too few values: {seen.size}, and {FEWEST} are needed. Use a longer record."
+        )
+    if is_constant(seen.mean(), seen.std()):
+        raise ValueError("The series is constant, so it has no tail. Choose a series that varies.")
+    above = np.flatnonzero(values > threshold)
+    if above.size < FEWEST:
+        problem = f"Too few exceedances ({above.size})" if above.size else "No exceedances"
+        move = "Lower the threshold below" if sign > 0 else "Raise the threshold above"
+        raise ValueError(
+            f"{problem} of the threshold {sign * threshold:.6g}; at least {FEWEST} are needed. "
+            f"{move} {sign * np.sort(seen)[-FEWEST]:.6g}, or use a longer record."
+        )
+    return above
+
+
+def clusters(
+    values: ArrayLike, times: ArrayLike | None, above: NDArray[np.intp], min_gap: Duration
+) -> NDArray[np.intp]:
+    """Return which of the exceedances, at the places `above`, begin a cluster."""
+    timed = times is not None or is_duration(min_gap)
+    array, stamps = as_series(values, times) if timed else in_sequence(values)
+    gap, taken, seen = as_span("min_gap", min_gap, stamps), sampling(stamps), ~np.isnan(array)
+    if timed:
+        among_seen = np.cumsum(seen)[above] - 1
+        clock, holes = elapsed(stamps)[seen], taken.holes(seen)
+        return np.flatnonzero(cluster_starts(among_seen, clock, holes, taken.step, gap))
+
+    # A bare number counts steps. Among dates, those of absent rows count too.
+    waits = np.diff(taken.rows[above] if has_unit(stamps) else above, prepend=-np.inf)
+    starts = waits > max(gap, 1)
+    if abs(taken.step - 1) > 0.01 and (starts != (waits > max(gap / taken.step, 1))).any():
+        unit, cure = "units of its times", "pass times= as well"
+        if has_unit(stamps):
+            unit, cure = "days", f"give a duration, such as min_gap='{gap:g} days'"
+        warnings.warn(
+            f"min_gap={gap:g} counts steps of this series here, but {unit} in find_events. To "
+            f"count time, {cure}. To count steps, pass the values alone, as series.to_numpy().",
+            stacklevel=3,
+        )
+    return np.flatnonzero(starts)
+
+
+def extremal_index(
+    values: ArrayLike, threshold: float, *, run_length: Duration | None = None, minima: bool = False
+) -> float:
     """Estimate the extremal index: one over the mean number of exceedances in a cluster.
 
     It is 1 when high values come singly, and near 0 when they come in long runs. The default is
@@ -20,9 +85,11 @@ def extremal_index(values: ArrayLike, threshold: float, *, run_length: int | Non
         An evenly sampled series, in time order. NaN is skipped, which closes up the gap.
     threshold : float
         At least 10 values must lie above it, and most should lie below.
-    run_length : int, optional
+    run_length : int or duration, optional
         Use the K-gaps estimator of Süveges and Davison (2010) instead, with this K: exceedances
-        at most K steps apart belong to one cluster.
+        at most K steps apart belong to one cluster. For a dated series it may be a duration.
+    minima : bool
+        Take the values below the threshold instead.
 
     Examples
     --------
@@ -30,9 +97,9 @@ def extremal_index(values: ArrayLike, threshold: float, *, run_length: int | Non
     >>> round(extremal_index(values, 0.97), 1), round(extremal_index(values.repeat(2), 0.97), 1)
     (1.0, 0.5)
     """
-    values = as_values(values)
-    values = values[~np.isnan(values)]
-    above = exceedances(values, number("threshold", threshold))
+    sign, (values, times) = -1 if minima else 1, in_sequence(values)
+    values = sign * values[~np.isnan(values)]
+    above = exceedances(values, sign * number("threshold", threshold), sign)
     waits = np.diff(above).astype(float)
     if waits.max() == 1:
         raise ValueError(
@@ -40,6 +107,9 @@ def extremal_index(values: ArrayLike, threshold: float, *, run_length: int | Non
             "Choose a threshold that is crossed many times, and remove any trend."
         )
     if run_length is not None:
+        if is_duration(run_length):
+            steps = as_span("run_length", run_length, times) / sampling(times).step
+            run_length = max(int(steps + 1e-6), 1)
         gaps = np.maximum(waits - whole("run_length", run_length, low=1), 0)
         return _k_gaps(gaps * above.size / values.size)
     if waits.max() <= 2:

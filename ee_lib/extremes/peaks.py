@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import number, whole
-from .series import as_series, as_values, elapsed, is_constant
+from .series import Times, as_series, as_values, elapsed, has_unit, is_constant
 
 _ROUNDING = 1e-14  # a relative step smaller than this is rounding error, not a slope
 
@@ -21,7 +21,7 @@ class Maxima:
         When each maximum was reached, and its height.
     """
 
-    times: NDArray
+    times: Times
     values: NDArray[np.float64]
 
     def __len__(self) -> int:
@@ -34,6 +34,9 @@ def local_maxima(values: ArrayLike, times: ArrayLike | None = None) -> Maxima:
     Each peak is the top of the parabola through its highest sample and the two beside it. A flat
     peak counts once, at its middle. A peak needs a rise before it and a fall after it, so the ends
     of the series and the edges of a gap are never peaks. For troughs, pass ``-values``.
+
+    Where the steps on either side are too unequal for the parabola to be trusted, as beside absent
+    rows, the peak is the highest sample itself.
 
     Parameters
     ----------
@@ -73,18 +76,22 @@ def local_maxima(values: ArrayLike, times: ArrayLike | None = None) -> Maxima:
     when, height = (clock[left] + clock[right]) / 2, values[left]
     sharp = left == right
     when[sharp], height[sharp] = _vertex(clock, values, left[sharp])
-    if times.dtype.kind in "mM":
-        when = times[0] + (when * 86_400e6).round().astype("timedelta64[us]")
+    if has_unit(times):
+        shift = (when - clock[left]) * 86_400e6
+        return Maxima(times[left] + shift.round().astype("timedelta64[us]"), height)
     return Maxima(when, height)
 
 
 def _vertex(t: NDArray, x: NDArray, i: NDArray) -> tuple[NDArray, NDArray]:
-    """Return the top of the parabola through samples i - 1, i and i + 1."""
+    """Return the top of the parabola through samples i - 1, i and i + 1, if it can be trusted."""
     before, after = t[i] - t[i - 1], t[i + 1] - t[i]
     rise, fall = (x[i] - x[i - 1]) / before, (x[i + 1] - x[i]) / after
     bend = (fall - rise) / (before + after)
     slope = rise + bend * before
     shift = -slope / (2 * bend)
+    # With even steps the top is never more than an eighth of the larger drop above the sample.
+    wild = slope * shift / 2 > np.maximum(rise * before, -fall * after) / 8
+    shift[np.maximum(before, after) > np.where(wild, 2, 10) * np.minimum(before, after)] = 0
     return t[i] + shift, x[i] + slope * shift / 2
 
 

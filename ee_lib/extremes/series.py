@@ -1,7 +1,18 @@
 """Turn a list, an array, or an xarray or pandas series into checked values and times."""
 
+import datetime
+from typing import TypeAlias
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+from ..checks import number
+
+# NumPy has no time zones, so dates with one stay in pandas.
+Times: TypeAlias = NDArray | pd.DatetimeIndex
+Duration = float | str | datetime.timedelta | np.timedelta64
+_DAY = np.timedelta64(1, "D")
 
 
 def as_values(values: ArrayLike, name: str = "values") -> NDArray[np.float64]:
@@ -23,32 +34,85 @@ def as_values(values: ArrayLike, name: str = "values") -> NDArray[np.float64]:
     return array
 
 
-def as_series(values: ArrayLike, times: ArrayLike | None) -> tuple[NDArray[np.float64], NDArray]:
+def as_series(values: ArrayLike, times: ArrayLike | None) -> tuple[NDArray[np.float64], Times]:
     """Return values and their times: those given, else the series' own, else 0, 1, 2, ..."""
     array = as_values(values)
-    if times is None:
-        times = _own_times(values)
-    if times is None:
+    stamps = own_times(values) if times is None else as_times(times)
+    if stamps is None:
         return array, np.arange(array.size)
 
-    stamps = _as_times(times)
     if stamps.shape != array.shape:
         raise ValueError(
             f"There are {array.size} values but times has shape {stamps.shape}. "
             "Give one time for each value."
         )
-    if not np.isfinite(stamps).all():
+    if not np.isfinite(_instants(stamps)).all():
         raise ValueError("Some times are missing or infinite. Drop those rows.")
     if (stamps[1:] < stamps[:-1]).any():
-        raise ValueError("times must increase. Sort the series by time first.")
+        raise ValueError(
+            "times must increase. Sort the series by time first, as with series.sort_index()."
+        )
     return array, stamps
 
 
-def elapsed(times: NDArray) -> NDArray[np.float64]:
+def in_sequence(values: ArrayLike) -> tuple[NDArray[np.float64], Times]:
+    """Return values and times for a method that counts steps, either forwards or backwards.
+
+    Dates must be in order. Numbers that are not may be mere labels of rows, and are ignored.
+    """
+    array, times = as_values(values), own_times(values)
+    if times is None or not (has_unit(times) or (times[1:] > times[:-1]).all()):
+        return array, np.arange(array.size)
+    if array.size and times[0] > times[-1]:
+        instants = _instants(as_series(array[::-1], times[::-1])[1])
+        return array, instants[-1] - instants[::-1]
+    return as_series(array, times)
+
+
+def has_unit(times: Times) -> bool:
+    """Tell whether the times are dates or durations, rather than plain numbers."""
+    return times.dtype.kind in "mM"
+
+
+def elapsed(times: Times) -> NDArray[np.float64]:
     """Return times as plain numbers that can be subtracted; dates are counted in days."""
-    if times.dtype.kind in "mM":
-        return (times - times[:1]) / np.timedelta64(1, "D")
-    return np.asarray(times, dtype=float)
+    if not has_unit(times):
+        return np.asarray(times, dtype=float)
+    if isinstance(times, pd.DatetimeIndex):
+        local = wall_clock(times)
+        # From one noon to the next is a day, even when the clocks change.
+        times = local.to_numpy() if (local - local.normalize()).nunique() == 1 else _instants(times)
+    return (times - times[:1]) / _DAY
+
+
+def wall_clock(dates: Times) -> pd.DatetimeIndex:
+    """Return dates as the local calendar and clock show them."""
+    return pd.DatetimeIndex(dates).tz_localize(None)
+
+
+def is_duration(span: object) -> bool:
+    """Tell whether a length of time carries its own unit."""
+    return isinstance(span, str | datetime.timedelta | np.timedelta64)
+
+
+def as_span(name: str, span: Duration, times: Times) -> float:
+    """Return a length of time in the unit of `elapsed`, from a number or a duration."""
+    if not is_duration(span):
+        return number(name, span, low=0)
+    if not has_unit(times):
+        raise ValueError(
+            f"{name} is {span!r}, but the series has no dates. Give {name} as a number, or index "
+            "the series by its dates."
+        )
+    try:
+        if isinstance(span, str) and not any(map(str.isalpha, span)):
+            raise ValueError  # pandas would take "3" for nanoseconds
+        days = pd.Timedelta(span) / pd.Timedelta(days=1)
+    except ValueError:
+        raise ValueError(
+            f"{name} must be a number or a fixed duration, such as '36h' or '3 days', not {span!r}."
+        ) from None
+    return number(name, days, low=0)
 
 
 def is_constant(mean: float, deviation: float) -> bool:
@@ -56,32 +120,45 @@ def is_constant(mean: float, deviation: float) -> bool:
     return deviation <= 1e-11 * abs(mean)
 
 
-def _own_times(values: object) -> ArrayLike | None:
+def own_times(values: object) -> Times | None:
     """Return the coordinate of an xarray series or the index of a pandas one, if it is a time."""
     if hasattr(values, "dims"):
         index = values.indexes.get(values.dims[0])  # type: ignore[attr-defined]
     else:
         index = getattr(values, "index", None)
-    if hasattr(index, "to_timestamp") or (hasattr(index, "dtype") and index.dtype.kind in "iufmM"):
-        return index
+    if not isinstance(index, pd.Index):
+        return None
+    if index.dtype.kind in "iufmM" or index.inferred_type in ("period", "date", "datetime"):
+        return as_times(index)
     return None
 
 
-def _as_times(times: ArrayLike) -> NDArray:
-    if hasattr(times, "freqstr") and hasattr(times, "to_timestamp"):  # pandas periods
-        times = times.to_timestamp()
+def as_times(times: ArrayLike) -> Times:
+    """Return numbers or dates as an array. Dates in a zone other than UTC keep it."""
+    dtype = getattr(times, "dtype", None)
+    if isinstance(dtype, pd.PeriodDtype):
+        times = pd.PeriodIndex(times).to_timestamp()
+    elif isinstance(dtype, pd.DatetimeTZDtype):
+        dates = pd.DatetimeIndex(times)
+        return _instants(dates) if str(dates.tz) == "UTC" else dates
     stamps = np.asarray(times)
     if stamps.dtype.kind == "M":  # months and years have no fixed length in days
         return stamps.astype(np.promote_types(stamps.dtype, "datetime64[D]"), copy=False)
     if stamps.dtype.kind in "iufm":
         return stamps
-    if stamps.size and hasattr(stamps.flat[0], "year"):  # Python dates, or dates with a time zone
-        import pandas as pd
-
-        return pd.to_datetime(stamps, utc=True).tz_localize(None).to_numpy()
+    if stamps.size and hasattr(stamps.flat[0], "year"):  # Python's own dates
+        zone = getattr(stamps.flat[0], "tzinfo", None)
+        return as_times(pd.to_datetime(stamps, utc=True).tz_convert(zone))
     try:
         return stamps.astype(float)
     except (TypeError, ValueError):
         raise ValueError(
             "times must be numbers or dates. Convert text with pandas.to_datetime first."
         ) from None
+
+
+def _instants(times: Times) -> NDArray:
+    """Return the times as an array, in UTC if they have a zone."""
+    if isinstance(times, pd.DatetimeIndex):
+        return (times.tz_convert(None) if times.tz else times).to_numpy()
+    return times

@@ -1,29 +1,23 @@
-"""The fitting and the confidence intervals that the GEV and the GPD share.
+"""What a fitted GEV and a fitted GPD have in common: levels, intervals and tests."""
 
-Both are a standard distribution in disguise. The *reduced variate*
-``y = log(1 + shape * (x - location) / scale) / shape`` is Gumbel for block maxima, and
-exponential for exceedances. We rescale the data to [0, 1], so that units cannot matter, and search
-over a point ``(shape, bottom, log(width))``, where y is `bottom` at 0 and `bottom + width` at 1.
-Every such point keeps all the data inside the distribution's range, so the optimiser never meets
-the cliff that it meets when it searches over location and scale.
-"""
-
-from collections.abc import Callable
+import copy
 from functools import partial
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import Bounds, minimize
-from scipy.special import exprel
+from scipy.special import chdtrc
 
+from .covariates import Covariates
+from .likelihood import HIGHEST_SHAPE, LOWEST_SHAPE, REGULAR_SHAPE, Floats, Likelihood, Sample
+from .searching import Function, plausible_ends
 from .series import is_constant
-from .uncertainty import normal_quantile
 
-Floats = float | NDArray[np.float64]
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
+
 FEWEST = 10  # values to fit; even then the intervals are very wide
 _FEWEST_DISTINCT = 5
-_LOWEST_SHAPE, _HIGHEST_SHAPE = -10.0, 5.0
-_REGULAR_SHAPE = -0.5  # the usual theory of maximum likelihood needs a shape above this
 
 
 def require_variety(sample: NDArray, what: str, cure: str) -> None:
@@ -40,33 +34,24 @@ def require_variety(sample: NDArray, what: str, cure: str) -> None:
         )
 
 
-def _stretch(shape: float, rise: Floats) -> Floats:
-    """Return (exp(shape * rise) - 1) / shape, which is `rise` itself at a shape of zero."""
-    return rise * exprel(shape * rise)
+def as_mask(censored: ArrayLike | None, values: NDArray) -> NDArray[np.bool_]:
+    """Return which values are censored."""
+    mask = np.zeros(values.shape, dtype=bool) if censored is None else np.asarray(censored)
+    if mask.shape != values.shape or not np.isin(mask, [0, 1]).all():
+        raise ValueError("censored needs True or False for each value, as in values >= 2000.")
+    return mask.astype(bool)
 
 
-def _rise(point: NDArray, x: NDArray) -> NDArray:
-    """Return how far the reduced variate of each rescaled value lies above `bottom`."""
-    shape, width = point[0], np.exp(point[2])
-    if abs(shape * width) < 1e-12:
-        return x * width
-    if abs(shape * width) < 1:
-        return np.log1p(x * np.expm1(shape * width)) / shape
-    return np.log(1 - x + x * np.exp(shape * width)) / shape
+class LikelihoodRatio(NamedTuple):
+    """Twice the gain in log likelihood, its degrees of freedom, and the chance of so much."""
 
-
-def _groups(x: NDArray) -> NDArray[np.intp]:
-    """Split sorted values into groups that share one spacing, and return the last index of each.
-
-    Tied values must share, having no spacing of their own. The middle of a large sample shares
-    too, which saves time and hardly moves the fit.
-    """
-    last = np.flatnonzero(np.append(np.diff(x) > 1e-6 * (1 - x[:-1]), True))
-    return np.unique(np.r_[last[:100], last[:: 1 + last.size // 1000], last[-500:]])
+    statistic: float
+    df: int
+    pvalue: float
 
 
 class TailFit:
-    """What a fitted GEV and a fitted GPD have in common.
+    """What a fitted GEV and a fitted GPD have in common. All is in the units of the data.
 
     Attributes
     ----------
@@ -76,85 +61,109 @@ class TailFit:
         The values that were fitted, in increasing order.
     method : str
         ``"likelihood"``, or ``"spacings"`` where the tail ends too abruptly for that.
+    resolution : float
+        The step of rounding that the fit allows for, or 0 if it takes the values as exact.
+    minima : bool
+        Whether the tail is the low one.
+    covariates : list of str
+        Their names. With any, choose their values with `at` before asking for a level.
     """
 
-    def __init__(self, data: NDArray, origin: float, bottom: float) -> None:
-        self.data = np.sort(data)
-        self._origin, self._unit = origin, self.data[-1] - origin
-        self._x = (self.data - origin) / self._unit
-        self._last_of_group = _groups(self._x)
-
-        start = np.array([0.0, bottom, np.log(np.log(data.size) + 2)])
-        self.method = "likelihood"
-        self._point = self._best_point(start)
-        if self._point[0] < _REGULAR_SHAPE:
-            self.method = "spacings"
-            self._point = self._best_point(start)
-        self.shape = float(self._point[0])
-        if not _LOWEST_SHAPE + 0.01 < self.shape < _HIGHEST_SHAPE - 0.01:
+    def __init__(
+        self, likelihood: Likelihood, sample: Sample, covariates: Covariates, minima: bool
+    ) -> None:
+        self._likelihood, self._sample, self._covariates = likelihood, sample, covariates
+        self.minima, self._sign = bool(minima), -1 if minima else 1
+        self.covariates, self.resolution = covariates.names, sample.resolution
+        self._row, self._chosen = -covariates.centre / covariates.spread, not covariates.names
+        self.data = np.sort(self._sign * sample.values)
+        self._point = likelihood.fit()
+        self.shape, self.method = float(self._point[0]), likelihood.method
+        if not LOWEST_SHAPE + 0.01 < self.shape < HIGHEST_SHAPE - 0.01:
+            end = "highest" if self.shape * self._sign < 0 else "lowest"
             raise ValueError(
-                f"No shape between {_LOWEST_SHAPE:g} and {_HIGHEST_SHAPE:g} fits: the values pile "
-                f"up at their {'highest' if self.shape < 0 else 'lowest'}. Look for a periodic or "
+                f"No shape between {LOWEST_SHAPE:g} and {HIGHEST_SHAPE:g} fits: the values pile "
+                f"up at their {end}. Look for a periodic or "
                 "clipped series, or a code for missing data; or try another threshold or block."
             )
-
-    def _minus_log_density(self, bottom: float, rise: NDArray) -> NDArray:
-        """Return minus the log density of the reduced variate."""
-        raise NotImplementedError
-
-    def _survival(self, bottom: float, rise: NDArray) -> NDArray:
-        """Return the probability that the reduced variate is exceeded."""
-        raise NotImplementedError
+        if self.shape < likelihood.limits().lb[0] + 0.01:
+            raise ValueError(
+                "The tail ends too abruptly (a shape of -1 or less) for a fit with covariates or "
+                "censored values. Fit without them, or use more extremes."
+            )
 
     def _reduced_variate(self, period: NDArray) -> NDArray:
         """Return the reduced variate of the level with this return period."""
         raise NotImplementedError
 
-    def _count_cost(self, bottom: float) -> float:
-        """Return minus the log likelihood of the sample's size, where that is random."""
-        return 0.0
+    def _slope_unit(self) -> float:
+        """Return what a slope of 1 in the point means to the user, for a deviation."""
+        raise NotImplementedError
+
+    def _value(self, height: Floats) -> Floats:
+        return self._sign * (self._likelihood.origin + self._likelihood.unit * height)
+
+    def _scale_at(self, y: float) -> float:
+        with np.errstate(over="ignore"):  # covariates of zero may lie far outside the record
+            return float(self._likelihood.unit * self._likelihood.scale(self._point, self._row, y))
+
+    def _end(self) -> float:
+        self._require_choice()
+        if self.shape >= 0:
+            return self._sign * np.inf
+        return float(self._value(self._likelihood.end(self._point, self._row)))
 
     @property
     def upper_bound(self) -> float:
-        """The largest value that the fitted distribution allows; infinite unless shape < 0."""
-        if self.shape >= 0:
-            return np.inf
-        return float(self._origin - self._unit / np.expm1(self.shape * np.exp(self._point[2])))
+        """The largest value that a fit to maxima allows; infinite unless shape < 0."""
+        return np.inf if self.minima else self._end()
+
+    @property
+    def lower_bound(self) -> float:
+        """The smallest value that a fit to minima allows; minus infinity unless shape < 0."""
+        return self._end() if self.minima else -np.inf
 
     @property
     def note(self) -> str:
         """A caution to print beside the fit, or an empty string if none is needed."""
-        if self.method == "likelihood":
-            return ""
-        return (
-            "The tail ends abruptly (the likelihood points to a shape below -0.5, where its usual "
-            "theory fails), so this fit maximises the product of spacings. Its intervals are "
-            "approximate."
-        )
+        if self.method == "spacings":
+            return (
+                "The tail ends abruptly (the likelihood points to a shape below -0.5, where its "
+                "usual theory fails), so this fit maximises the product of spacings. Its intervals "
+                "are approximate."
+            )
+        if self.shape < REGULAR_SHAPE:
+            return (
+                "The tail ends abruptly (the shape is below -0.5, where the usual theory of the "
+                "likelihood fails), so intervals and tests are approximate."
+            )
+        return ""
 
     def return_level(self, period: ArrayLike) -> Floats:
-        """Return the level that is exceeded once in `period`, on average.
+        """Return the level that is passed once in `period`, on average.
 
         Parameters
         ----------
         period : float or array_like
             In blocks for a GEV, and in observations for a GPD.
         """
-        level = self._origin + self._unit * self._height(self._point, self._variate(period))
+        level = self._value(self._height(self._point, self._variate(period)))
         return level if np.ndim(level) else float(level)
 
     def return_interval(self, period: ArrayLike, confidence: float = 0.95) -> tuple[Floats, Floats]:
         """Return the profile-likelihood interval ``(low, high)`` of a return level.
 
-        The interval assumes independent values. `high` is infinite if the data set no limit.
+        The interval assumes independent values. Its outer end is infinite if the data set no
+        limit. For a GPD, its inner end stops at the threshold, beyond which the fit says nothing.
         """
         variates = self._variate(period)
         ends = np.empty((2, *variates.shape))
         for index, y in np.ndenumerate(variates):
-            low, high = self._extremes(partial(self._height, y=y), confidence)
-            unlimited = high[0] > _HIGHEST_SHAPE - 0.01
-            ends[:, *index] = self._height(low, y), np.inf if unlimited else self._height(high, y)
-        low, high = self._origin + self._unit * ends
+            height = partial(self._one_height, y=y)
+            inner, outer = self._ends(height, confidence)
+            unlimited = outer[0] > HIGHEST_SHAPE - 0.01
+            ends[:, *index] = height(inner), np.inf if unlimited else height(outer)
+        low, high = np.sort(self._value(np.maximum(ends, self._likelihood.floor)), axis=0)
         return (low, high) if variates.ndim else (float(low), float(high))
 
     def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
@@ -162,109 +171,119 @@ class TailFit:
 
         An end is infinite if the data set no limit on that side.
         """
-        low, high = (float(point[0]) for point in self._extremes(lambda p: p[0], confidence))
-        limits = self._limits()
-        return (
-            low if low > limits.lb[0] + 0.01 else -np.inf,
-            high if high < limits.ub[0] - 0.01 else np.inf,
-        )
+        return self._interval(0, confidence)
+
+    @property
+    def slopes(self) -> dict[str, float]:
+        """The change for one unit of each covariate: in a GEV's location, or a GPD's log scale."""
+        return self._slopes_from(3, self._slope_unit())
+
+    def slope_interval(self, name: str, confidence: float = 0.95) -> tuple[float, float]:
+        """Return the profile-likelihood interval ``(low, high)`` of one of the `slopes`."""
+        place = self._covariates.place(name)
+        unit = self._slope_unit() / float(self._covariates.spread[place])
+        low, high = sorted(unit * end for end in self._interval(3 + place, confidence))
+        return low, high
+
+    def likelihood_ratio(self, *names: str) -> LikelihoodRatio:
+        """Test this fit against the same fit without the named covariates, or without any.
+
+        A small ``pvalue`` says that they matter. The test assumes independent extremes.
+        """
+        places = [self._covariates.place(name) for name in names or self.covariates or [""]]
+        slopes = np.arange(3, self._point.size).reshape(-1, len(self.covariates))
+        dropped, cost = np.unique(slopes[:, places]), self._likelihood.cost
+        statistic = max(2 * (cost(self._likelihood.best(without=dropped)) - cost(self._point)), 0.0)
+        return LikelihoodRatio(statistic, dropped.size, float(chdtrc(dropped.size, statistic)))
+
+    def at(self, /, **covariates: object) -> Self:
+        """Return the fit for one value of each covariate, as in ``fit.at(year=2020)``.
+
+        Its parameters, levels and intervals hold for those values. Its `data` are moved there too,
+        as if all had been observed then, so that they can be plotted against it.
+        """
+        fit = copy.copy(self)
+        fit._row, fit._chosen = self._covariates.row(covariates), True
+        likelihood = self._likelihood
+        shift, factor = likelihood.effect(self._point, self._sample.rows)
+        plain = ((self._sample.values - likelihood.origin) / likelihood.unit - shift) / factor
+        shift, factor = likelihood.effect(self._point, fit._row)
+        fit.data = np.sort(self._value(shift + factor * plain))
+        return fit
+
+    def typical(self) -> Self:
+        """Return the fit at the means of its covariates, unless their values are chosen already."""
+        means = zip(self.covariates, self._covariates.centre, strict=True)
+        return self if self._chosen else self.at(**dict(means))
+
+    def _require_choice(self) -> None:
+        if not self._chosen:
+            means = zip(self.covariates, self._covariates.centre, strict=True)
+            example = {name: float(f"{mean:.4g}") for name, mean in means}
+            call = ", ".join(f"{name}={value:g}" for name, value in example.items())
+            call = call if all(map(str.isidentifier, example)) else f"**{example}"
+            raise ValueError(
+                f"This depends on {' and '.join(example)}. Choose first, as in fit.at({call})."
+            )
 
     def _variate(self, period: ArrayLike) -> NDArray:
+        self._require_choice()
+        if np.asarray(period).dtype.kind not in "iuf":
+            raise ValueError(
+                f"period must be a number of blocks or observations, not {period!r}. For a GPD "
+                "of a dated series, 100 years is 100 * fit.per_year."
+            )
         periods = np.asarray(period, dtype=float)
         if not np.isfinite(periods).all():
-            raise ValueError(f"period must be finite, not {period!r}. For the limit, upper_bound.")
+            limit = "lower_bound" if self.minima else "upper_bound"
+            raise ValueError(f"period must be finite, not {period!r}. For the limit, {limit}.")
         return np.asarray(self._reduced_variate(periods))
 
-    @staticmethod
-    def _height(point: NDArray, y: Floats) -> Floats:
-        """Return the rescaled value whose reduced variate is y."""
-        return _stretch(point[0], y - point[1]) / _stretch(point[0], np.exp(point[2]))
+    def _height(self, point: NDArray, y: Floats) -> Floats:
+        return self._likelihood.height(point, self._row, y)
 
-    def _scale_at(self, y: float) -> float:
-        """Return the slope of the value against its reduced variate."""
-        shape, bottom, log_width = self._point
-        return float(self._unit * np.exp(shape * (y - bottom)) / _stretch(shape, np.exp(log_width)))
+    def _one_height(self, point: NDArray, y: float) -> float:
+        return float(self._height(point, y))
 
-    def _cost(self, point: NDArray) -> float:
-        """Return minus the log of the likelihood, or of the product of spacings."""
-        shape, bottom, log_width = point
-        if self.method == "likelihood":
-            rise = _rise(point, self._x)
-            log_slope = shape * rise - np.log(_stretch(shape, np.exp(log_width)))
-            cost = np.sum(self._minus_log_density(bottom, rise) + log_slope)
-        else:
-            survival = self._survival(bottom, _rise(point, self._x[self._last_of_group]))
-            spacings = -np.diff(survival, prepend=1, append=0)
-            shares = np.diff(self._last_of_group, prepend=-1, append=self._x.size)
-            cost = -np.sum(shares * np.log(np.maximum(spacings, 1e-300)))
-        return float(cost + self._count_cost(bottom))
+    def _slopes_from(self, first: int, unit: float) -> dict[str, float]:
+        slopes = unit * self._point[first:][: len(self.covariates)] / self._covariates.spread
+        return dict(zip(self.covariates, slopes.tolist(), strict=True))
 
-    def _limits(self) -> Bounds:
-        # Below a shape of -1 the likelihood is infinite for any data, and so means nothing.
-        lowest = -1 if self.method == "likelihood" else _LOWEST_SHAPE
-        return Bounds([lowest, -5, -3], [_HIGHEST_SHAPE, 30, 4])
+    def _ends(self, quantity: Function, confidence: float) -> tuple[NDArray, NDArray]:
+        cost, limits = self._likelihood.cost, self._likelihood.limits()
+        return plausible_ends(quantity, cost, self._point, limits, confidence)
 
-    def _best_point(self, start: NDArray) -> NDArray:
-        return minimize(
-            lambda point: self._cost(point) / self._x.size,
-            start,
-            method="SLSQP",
-            jac="3-point",
-            bounds=self._limits(),
-            options={"ftol": 1e-13, "maxiter": 300},
-        ).x
-
-    def _conditional_errors(self) -> NDArray:
-        """Return the standard error of each coordinate of the point, were the other two known."""
-        cost, point, h = self._cost, self._point, 1e-3
-        bends = [
-            cost(point + move) - 2 * cost(point) + cost(point - move) for move in h * np.eye(3)
-        ]
-        return 1 / np.sqrt(np.maximum(np.array(bends) / h**2, 1))
-
-    def _extremes(self, quantity: Callable, confidence: float) -> tuple[NDArray, NDArray]:
-        """Return the plausible points at which a quantity is least and greatest.
-
-        A point is plausible if a likelihood-ratio test would not reject it. The range of a
-        quantity over those points is its profile-likelihood interval.
-        """
-        ceiling = self._cost(self._point) + normal_quantile(confidence) ** 2 / 2
-        # Measure steps and the quantity in rough standard errors, which suits the optimiser.
-        step = self._conditional_errors()
-        best, limits = quantity(self._point), self._limits()
-        spread = np.linalg.norm([quantity(self._point + move) - best for move in np.diag(step)])
-        box = (limits.lb - self._point) / step, (limits.ub - self._point) / step
-
-        def change(z: NDArray) -> float:
-            return np.arcsinh((quantity(self._point + step * z) - best) / spread)
-
-        def slack(z: NDArray) -> float:
-            return np.arcsinh(ceiling - self._cost(self._point + step * z))
-
+    def _interval(self, place: int, confidence: float) -> tuple[float, float]:
+        low, high = (float(end[place]) for end in self._ends(lambda p: p[place], confidence))
+        limits = self._likelihood.limits()
         return (
-            self._point + step * _descend(change, slack, *box),
-            self._point + step * _descend(lambda z: -change(z), slack, *box),
+            low if low > limits.lb[place] + 0.01 else -np.inf,
+            high if high < limits.ub[place] - 0.01 else np.inf,
         )
 
+    def _extras(self) -> str:
+        """Return the end of the repr: what is not as usual."""
+        slopes = {name: float(f"{slope:.4g}") for name, slope in self.slopes.items()}
+        extras = {"slopes": slopes, "resolution": self.resolution, "minima": self.minima}
+        return "".join(f", {name}={value}" for name, value in extras.items() if value)
 
-def _descend(objective: Callable, slack: Callable, lowest: NDArray, highest: NDArray) -> NDArray:
-    """Minimise from the origin while slack >= 0, in short stages so that no leap goes astray."""
-    z, reach = np.zeros(3), 4.0
-    for _ in range(60):
-        result = minimize(
-            objective,
-            z,
-            method="SLSQP",
-            bounds=Bounds(np.maximum(lowest, z - reach), np.minimum(highest, z + reach)),
-            constraints={"type": "ineq", "fun": slack},
-            options={"ftol": 1e-7, "eps": 1e-5},
-        )
-        if slack(result.x) > -1e-3 and objective(result.x) <= objective(z) + 1e-4:
-            arrived = np.abs(result.x - z).max() < 0.99 * reach
-            z = result.x
-            if arrived:
-                return z
-            reach *= 1.5
-        else:
-            reach /= 2
-    raise ValueError("These data are too few or too irregular for an interval. Use more of them.")
+    def _oriented(self, law: "rv_frozen") -> "rv_frozen":
+        """Return a SciPy distribution of the negated minima as one of the minima themselves."""
+        from scipy.stats import rv_continuous  # slow to import, and seldom needed
+
+        self._require_choice()
+        if not self.minima:
+            return law
+
+        class Mirrored(rv_continuous):
+            def _pdf(self, x: NDArray) -> NDArray:
+                return law.pdf(-x)
+
+            def _cdf(self, x: NDArray) -> NDArray:
+                return law.sf(-x)
+
+            def _ppf(self, chance: NDArray) -> NDArray:
+                return -law.isf(chance)
+
+        low, high = law.support()
+        return Mirrored(a=-high, b=-low, name="minima")()

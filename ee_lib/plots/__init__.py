@@ -3,7 +3,7 @@
 from .orbits import attractor, series
 from .style import colour, species_name, use_style
 from .sweeps import bifurcation, blow_up, statistic
-from .tails import diagnose, return_levels
+from .tails import diagnose, return_levels, threshold_stability
 
 __all__ = [
     "attractor",
@@ -15,5 +15,6 @@ __all__ = [
     "series",
     "species_name",
     "statistic",
+    "threshold_stability",
     "use_style",
 ]

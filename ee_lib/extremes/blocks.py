@@ -1,0 +1,157 @@
+"""The maxima or minima of blocks: so many values, or years or months of the calendar."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from ..checks import choice, number, whole
+from .sampling import sampling
+from .series import as_series, has_unit, in_sequence, wall_clock
+
+
+def block_maxima(
+    values: ArrayLike,
+    size: int | str,
+    *,
+    times: ArrayLike | None = None,
+    start_month: int = 1,
+    coverage: float | None = None,
+) -> NDArray[np.float64] | pd.Series:
+    """Cut a series into blocks and take the maximum of each.
+
+    A short block would give too low a maximum. So a block with too many values missing gives NaN,
+    which `fit_gev` skips, and an unfinished last block of a given length is dropped.
+
+    Parameters
+    ----------
+    values : array_like
+        The series. NaN marks a gap.
+    size : int or {"year", "month"}
+        The number of observations in a block, or a block of the local calendar.
+    times : array_like, optional
+        The dates for calendar blocks. The default is the series' own.
+    start_month : int
+        The month in which a year begins: 10 for water years, or 7 to keep a southern summer
+        whole. A year is named for the calendar year in which it ends.
+    coverage : float, optional
+        The share of its values that a block must have. The default is half of `size`, or for
+        calendar blocks 0.8 of the median number, so that a record of summers keeps its years.
+
+    Returns
+    -------
+    ndarray or pandas.Series
+        Calendar blocks come as a Series, indexed by the year or the month.
+
+    Examples
+    --------
+    >>> block_maxima([1, 5, 2, 7, 3, 4, 9], 3)
+    array([5., 7.])
+    >>> flow = pd.Series(range(24), pd.date_range("2000-10", periods=24, freq="MS"))
+    >>> block_maxima(flow, "year", start_month=10).to_dict()
+    {2001: 11.0, 2002: 23.0}
+    """
+    return _blocks(1, values, size, times, start_month, coverage)
+
+
+def block_minima(
+    values: ArrayLike,
+    size: int | str,
+    *,
+    times: ArrayLike | None = None,
+    start_month: int = 1,
+    coverage: float | None = None,
+) -> NDArray[np.float64] | pd.Series:
+    """Cut a series into blocks and take the minimum of each, for ``fit_gev(..., minima=True)``.
+
+    Parameters
+    ----------
+    values, size, times, start_month, coverage
+        As for `block_maxima`.
+
+    Examples
+    --------
+    >>> block_minima([1, 5, 2, 7, 3, 4, 9], 3)
+    array([1., 3.])
+    """
+    return _blocks(-1, values, size, times, start_month, coverage)
+
+
+def _blocks(
+    sign: int,
+    values: ArrayLike,
+    size: int | str,
+    times: ArrayLike | None,
+    start_month: int,
+    coverage: float | None,
+) -> NDArray[np.float64] | pd.Series:
+    if coverage is None:
+        coverage = 0.8 if isinstance(size, str) else 0.5
+    if number("coverage", coverage, low=0) > 1:
+        raise ValueError(f"coverage is a share, from 0 to 1, not {coverage}.")
+    if whole("start_month", start_month, low=1) > 12:
+        raise ValueError(f"start_month must be from 1 to 12, not {start_month}.")
+    if start_month != 1 and size != "year":
+        raise ValueError('start_month says when a year begins. Use it with the size "year".')
+    if isinstance(size, str):
+        choice("calendar block", size, ["year", "month"])
+        return _by_calendar(sign, values, size, times, int(start_month), coverage)
+
+    array, stamps = in_sequence(values) if times is None else as_series(values, times)
+    size = whole("size", size, low=1)
+    if size > array.size:
+        raise ValueError(f"A block of {size} is longer than the series ({array.size}). Shorten it.")
+    kept = array.size // size * size
+    if has_unit(stamps):
+        _check_unbroken(sampling(stamps).rows[:kept].reshape(-1, size))
+    blocks = sign * array[:kept].reshape(-1, size)
+    enough = (~np.isnan(blocks)).mean(axis=1) >= coverage
+    return np.where(enough, sign * np.fmax.reduce(blocks, axis=1), np.nan)
+
+
+def _by_calendar(
+    sign: int,
+    values: ArrayLike,
+    size: str,
+    times: ArrayLike | None,
+    start_month: int,
+    coverage: float,
+) -> pd.Series:
+    array, stamps = as_series(values, times)
+    if stamps.dtype.kind != "M":
+        raise ValueError(
+            f"Blocks of a {size} need dates. Index the series by them or pass times= (convert "
+            "text with pandas.to_datetime), or give the number of values in a block."
+        )
+    if np.isnan(array).all():
+        raise ValueError("The series is empty, or all NaN. Pass at least one measured value.")
+    dates = wall_clock(stamps)
+    if size == "month":
+        labels = dates.to_period("M")
+        every = pd.period_range(labels[0], labels[-1], name=size)
+    else:
+        labels = dates.year + ((dates.month >= start_month) & (start_month > 1))
+        every = pd.RangeIndex(labels[0], labels[-1] + 1, name=size)
+    blocks = pd.Series(sign * array, name=getattr(values, "name", None)).groupby(labels)
+    counts = blocks.count()
+    enough = counts >= coverage * counts[counts > 0].quantile(0.5, interpolation="higher")
+    return sign * blocks.max().where(enough).reindex(every)
+
+
+def _check_unbroken(rows: NDArray) -> None:
+    """Object if absent rows make blocks last much longer than their size suggests."""
+    stretch = (rows[:, -1] - rows[:, 0] + 1) / rows.shape[1]
+    cure = (
+        'Use calendar blocks, with the size "year" or "month". To count rows whatever their '
+        "dates, pass the values alone, as series.to_numpy()."
+    )
+    if np.median(stretch) > 2:
+        raise ValueError(
+            f"Dates are absent, so a block of {rows.shape[1]} values lasts about "
+            f"{np.median(stretch):.0f} times as long as that many steps. {cure}"
+        )
+    if (broken := np.count_nonzero(stretch > 1.5)) > 0:
+        warnings.warn(
+            f"{broken} block(s) reach across long gaps in the dates. {cure}", stacklevel=4
+        )

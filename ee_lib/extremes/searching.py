@@ -1,0 +1,79 @@
+"""Search a likelihood: for its best point, and for the ends of a profile interval."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import Bounds, minimize
+
+from .uncertainty import normal_quantile
+
+Function = Callable[[NDArray], float]
+
+
+def best_point(cost: Function, start: NDArray, limits: Bounds, size: int) -> NDArray:
+    """Return the point at which the cost, minus the log likelihood of `size` values, is least."""
+    return minimize(
+        lambda point: cost(point) / size,
+        start,
+        method="SLSQP",
+        jac="3-point",
+        bounds=limits,
+        options={"ftol": 1e-13, "maxiter": 300},
+    ).x
+
+
+def plausible_ends(
+    quantity: Function, cost: Function, best: NDArray, limits: Bounds, confidence: float
+) -> tuple[NDArray, NDArray]:
+    """Return the plausible points at which a quantity is least and greatest.
+
+    A point is plausible if a likelihood-ratio test would not reject it. The range of a
+    quantity over those points is its profile-likelihood interval.
+    """
+    ceiling = cost(best) + normal_quantile(confidence) ** 2 / 2
+    # Measure steps and the quantity in rough standard errors, which suits the optimiser.
+    step, estimate = _conditional_errors(cost, best), quantity(best)
+    spread = np.linalg.norm([quantity(best + move) - estimate for move in np.diag(step)])
+    box = (limits.lb - best) / step, (limits.ub - best) / step
+
+    def change(z: NDArray) -> float:
+        return np.arcsinh((quantity(best + step * z) - estimate) / spread)
+
+    def slack(z: NDArray) -> float:
+        return np.arcsinh(ceiling - cost(best + step * z))
+
+    return (
+        best + step * _descend(change, slack, *box),
+        best + step * _descend(lambda z: -change(z), slack, *box),
+    )
+
+
+def _conditional_errors(cost: Function, point: NDArray) -> NDArray:
+    """Return the standard error of each coordinate of the point, were the others known."""
+    h, least = 1e-3, cost(point)
+    bends = [cost(point + move) - 2 * least + cost(point - move) for move in h * np.eye(point.size)]
+    return 1 / np.sqrt(np.maximum(np.array(bends) / h**2, 1))
+
+
+def _descend(objective: Function, slack: Function, lowest: NDArray, highest: NDArray) -> NDArray:
+    """Minimise from the origin while slack >= 0, in short stages so that no leap goes astray."""
+    z, reach = np.zeros(lowest.size), 4.0
+    for _ in range(60):
+        result = minimize(
+            objective,
+            z,
+            method="SLSQP",
+            bounds=Bounds(np.maximum(lowest, z - reach), np.minimum(highest, z + reach)),
+            constraints={"type": "ineq", "fun": slack},
+            options={"ftol": 1e-7, "eps": 1e-5},
+        )
+        if slack(result.x) > -1e-3 and objective(result.x) <= objective(z) + 1e-4:
+            arrived = np.abs(result.x - z).max() < 0.99 * reach
+            z = result.x
+            if arrived:
+                return z
+            reach *= 1.5
+        else:
+            reach /= 2
+    raise ValueError("These data are too few or too irregular for an interval. Use more of them.")
