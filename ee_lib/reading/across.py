@@ -34,13 +34,15 @@ def unfold(table: Table, column: str | int | None, notes: list[str]) -> Table | 
         return _long(table, days, [parts["year"], parts["month"]], "date", cells, notes)
     if named := _months(table.names):
         order = list(named.values())
-        if order != sorted(order) and years[0].isdecimal():
+        if not _follow_on(order):  # as when a pivot table has sorted them by name
+            named = dict(sorted(named.items(), key=lambda item: item[1]))
+        elif order != sorted(order) and years[0].isdecimal():
             notes.append(
                 "The months run through New Year. Each row was taken to end in the year that it "
                 "names, as a water year does. If not, write its years as 1990/91."
             )
         cells = [_dated_months(named, year) for year in years]
-        return _long(table, list(named), [parts["year"]], "date", cells, notes)
+        return _long(table, sorted(named), [parts["year"]], "date", cells, notes)
     return None
 
 
@@ -87,9 +89,13 @@ def _months(names: list[str]) -> dict[int, int]:
         if len(months) == 1:
             found[i] = months[0]
     order = list(found.values())
-    if 3 <= len(order) <= 12 and all((m - order[0]) % 12 == k for k, m in enumerate(order)):
+    if len(order) >= 3 and (_follow_on(order) or _follow_on(sorted(order))):
         return found
     return {i: month for month, i in enumerate(_numbered(names, "m|month", 12), 1)}
+
+
+def _follow_on(months: list[int]) -> bool:
+    return all((month - months[0]) % 12 == k for k, month in enumerate(months))
 
 
 def _dated_months(months: dict[int, int], year: str) -> list[tuple[int, str]]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -50,7 +49,7 @@ def _labels(table: Table, index: int) -> list[str]:
     if cells[0] and 2 * cells.count("") > len(cells):
         filled = list(filter(None, cells))
         if len(set(filled)) == len(filled):
-            return list(accumulate(cells, lambda above, cell: cell or above))
+            return pd.Series([cell or None for cell in cells]).ffill().tolist()
     return cells
 
 

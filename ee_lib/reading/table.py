@@ -135,8 +135,10 @@ def _find_bounds(
     if len(wide) == 1 and wide[0] < len(rows) - 1:
         last = max(times_across(rows[wide[0]]))
         is_named = header is not None and header < wide[0] and all(_cells(rows[header], [last]))
-        if not is_named and any(map(is_data, rows[wide[0] + 1][1:])):
+        if not is_named:
             header, start = wide[0], wide[0] + 1
+            is_units = not any(map(is_data, rows[start])) and not _is_gap(rows[start], measured)
+            start += is_units and start + 1 < len(rows)
     # Missing first values are data too. A row with an empty first cell, as ",-", gives units.
     top = 0 if header is None else header + 1
     while start > top:
