@@ -1,4 +1,4 @@
-"""Analyse a record: its events, the intervals between them, and its tail."""
+"""Analyse a record: its events, the intervals between them, its trend and season, and its tail."""
 
 import json
 import math
@@ -10,19 +10,24 @@ from numpy.typing import NDArray
 
 from ..extremes.events import Events, find_events
 from ..extremes.series import is_constant
+from ..reading.advice import Caution
 from ..reading.series import Record
+from .fitting import Study
+from .patterns import Patterns, find_patterns
+from .request import Request
 from .sections import Summary
 from .tail import Tail, fit_tail
+from .timing import find_timing
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
     """One record's analysis. `summary` holds every reported fact as plain data."""
 
-    record: Record
+    study: Study
     events: Events
+    patterns: Patterns
     tail: Tail
-    step: float
     summary: Summary
 
     def as_json(self) -> str:
@@ -31,32 +36,26 @@ class Findings:
         return json.dumps(finite, indent=2)
 
 
-def analyse(
-    record: Record,
-    file: str,
-    *,
-    n_sigma: float = 7,
-    level: float | None = None,
-    min_gap: float = 0,
-    threshold: float | None = None,
-    maxima: bool = False,
-) -> Findings:
+def analyse(record: Record, file: str, request: Request, options: str = "") -> Findings:
     """Find all that the record allows. If no tail can be fitted, the summary says why."""
-    values = record.values
-    events = find_events(values, record.times, n_sigma=n_sigma, level=level, min_gap=min_gap)
+    values, notes = record.values, list(record.notes)
+    study = Study(record, find_timing(record, notes), request)
+    events = _events(study)
     constant = bool(is_constant(events.mean, events.deviation))
-    notes = list(record.notes)
-    step = _usual_step(record, notes)
-    if values[0] > events.level and not constant:
+    if request.sign * (values[0] - events.level) > 0 and not constant:
+        side = "below" if request.minima else "above"
         notes.append(
-            "The series begins above the level. No crossing was seen, so that is no event."
+            f"The series begins {side} the level. No crossing was seen, so that is no event."
         )
-    tail = fit_tail(record, step, threshold, min_gap, maxima)
+    patterns = Patterns(None, None) if constant else find_patterns(study)
+    cautions: list[str] = []
+    tail = fit_tail(study, patterns, cautions)
 
-    start, end = _labels(record, record.times[[0, -1]])
-    crossings, peak_times = _labels(record, events.times), _labels(record, events.peak_times)
+    start, end = _labels(record, np.array([0, -1]))
+    crossings, peaks = (np.searchsorted(record.times, t) for t in (events.times, events.peak_times))
     summary = {
         "file": file,
+        "options": options,
         "column": record.column,
         "time_column": record.time_column,
         "time_unit": record.time_unit,
@@ -64,57 +63,69 @@ def analyse(
         "end": end,
         "n_values": len(values),
         "n_missing": record.n_missing,
+        "n_censored": int(np.count_nonzero(record.censored)),
         "mean": events.mean,
         "deviation": events.deviation,
         "minimum": float(values.min()),
         "maximum": float(values.max()),
         "constant": constant,
-        "n_sigma": n_sigma if level is None else None,
+        "minima": request.minima,
+        "n_sigma": request.n_sigma if request.level is None else None,
         "level": events.level,
-        "min_gap": min_gap,
+        "min_gap": request.min_gap,
         "n_events": len(events),
+        "suggested_level": None if len(events) or constant else _level_with_events(study, events),
         "events": [
-            {"time": time, "peak_time": peak_time, "peak": peak}
-            for time, peak_time, peak in zip(
-                crossings, peak_times, events.peaks.tolist(), strict=True
+            {"time": time, "peak_time": peak_time, "peak": peak, "censored": censored}
+            for time, peak_time, peak, censored in zip(
+                _labels(record, crossings),
+                _labels(record, peaks),
+                events.peaks.tolist(),
+                (record.censored[peaks] == request.sign).tolist(),
+                strict=True,
             )
         ],
-        "intervals": _describe(events.intervals),
+        "intervals": _describe(events.observed_intervals),
+        "n_intervals_across_gaps": int(events.spans_gap.sum()),
+        "trend_unit": study.timing.unit,
+        "trend": patterns.trend and patterns.trend._asdict() | {"clear": patterns.trend.is_clear},
+        "season": patterns.season
+        and patterns.season._asdict() | {"strong": patterns.season.is_strong},
         "tail": tail.summary,
         "tail_problem": tail.problem,
         "notes": notes,
+        "cautions": [note for note in dict.fromkeys(notes + cautions) if isinstance(note, Caution)],
     }
-    return Findings(record, events, tail, step, summary)
+    return Findings(study, events, patterns, tail, summary)
 
 
-def _usual_step(record: Record, notes: list[str]) -> float:
-    """Return the time that one value stands for, and note any unevenness."""
-    steps = np.diff(record.times)
-    if not steps.size:
-        return 1.0
-    is_gap = steps > 1.5 * np.median(steps)
-    if is_gap.mean() > 0.1:
-        notes.append(
-            "The values are unevenly spaced in time. Each counts equally, and return periods use "
-            "their mean spacing."
-        )
-        return float(steps.mean())
-    if is_gap.any():
-        notes.append(
-            f"The record has {is_gap.sum():,} gap(s). An interval that spans one may hide events, "
-            "and return periods count only the time that was observed."
-        )
-    return float(steps[~is_gap].mean())
+def _events(study: Study) -> Events:
+    record, asked = study.record, study.request
+    return find_events(
+        record.values, record.times, asked.n_sigma, asked.level, asked.min_gap, minima=asked.minima
+    )
 
 
-def _labels(record: Record, times: NDArray) -> list[str] | list[float]:
+def _level_with_events(study: Study, events: Events) -> dict[str, float] | None:
+    """Find a setting that gives some events, for the flag that is in use if possible."""
+    sign = study.request.sign
+    distinct = np.unique(sign * study.record.values)
+    height = distinct[-min(max(len(distinct) // 10, 2), 11)]
+    n_sigma = math.floor(10 * (height - sign * events.mean) / events.deviation) / 10
+    if study.request.level is None:
+        setting = {"n_sigma": max(n_sigma, 0.0)}
+    else:
+        setting = {"level": float(f"{sign * height:.6g}")}
+    return setting if len(_events(study.but(**setting))) else None
+
+
+def _labels(record: Record, places: NDArray) -> list[str] | list[float]:
     """Give some of the record's times as ISO dates, if it has dates, and else as numbers."""
     if record.dates is None:
-        return times.tolist()
-    dates = record.dates[np.searchsorted(record.times, times)]
+        return record.times[places].tolist()
     units: tuple[Literal["D", "s", "us"], ...] = ("D", "s", "us")
     unit = next(u for u in units if (record.dates.astype(f"datetime64[{u}]") == record.dates).all())
-    return np.datetime_as_string(dates, unit=unit).tolist()
+    return np.datetime_as_string(record.dates[places], unit=unit).tolist()
 
 
 def _describe(intervals: NDArray) -> dict[str, float] | None:

@@ -12,6 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import fdtrc, ndtri, softmax
 
+from .fitting import Study
+
 # The share of steady records in which each test may find something. Real seasons are plain to see.
 TREND_LEVEL, SEASON_LEVEL = 0.05, 0.01
 _STRETCHES = 60
@@ -24,6 +26,10 @@ class Trend(NamedTuple):
     slope: float
     p_value: float
 
+    @property
+    def is_clear(self) -> bool:
+        return self.p_value < TREND_LEVEL
+
 
 class Season(NamedTuple):
     """`share` of the extremes fall in the three months that begin with `first_month`."""
@@ -32,9 +38,37 @@ class Season(NamedTuple):
     share: float
     p_value: float
 
+    @property
+    def is_strong(self) -> bool:
+        """Real, and with twice the extremes in its three months that they would have by chance."""
+        return self.p_value < SEASON_LEVEL and self.share >= 0.5
+
+
+class Patterns(NamedTuple):
+    """Each is None if the record does not allow its test."""
+
+    trend: Trend | None
+    season: Season | None
+
+
+def find_patterns(study: Study) -> Patterns:
+    """Test the whole record for a season, and the values that are to be fitted for a trend."""
+    timing, sign = study.timing, study.request.sign
+    score = scores(sign * study.record.values, favour_tail=True)
+    whole_years = timing.has_seasons and not timing.is_seasonal
+    season = find_season(score, timing.clock) if whole_years else None
+
+    values, clock, has_seasons = study.record.values, timing.clock, timing.has_seasons
+    if study.request.block and timing.dates is not None and not timing.is_yearly:
+        values, clock, *_ = study.sample()
+        has_seasons &= study.request.block == "month"
+    if study.is_gev or timing.is_yearly:  # all of these are extremes
+        score = scores(values, favour_tail=False)
+    return Patterns(find_trend(values, score, clock, has_seasons), season)
+
 
 def scores(values: NDArray, favour_tail: bool) -> NDArray:
-    """Give the values a normal distribution, or an exponential one, in which high ones weigh most."""
+    """Give the values a normal distribution, or an exponential one, to weigh high ones most."""
     chances = (pd.Series(values).rank().to_numpy() - 0.5) / len(values)
     return -np.log1p(-chances) if favour_tail else ndtri(chances)
 
@@ -75,7 +109,7 @@ def find_season(score: NDArray, years: NDArray) -> Season | None:
 
 
 def _month_count(years: NDArray) -> NDArray[np.intp]:
-    # Months are unequal, so the first of one can come up to three days before its twelfth of a year.
+    # Months are unequal, so one can begin up to three days before its twelfth of the year.
     return np.floor(12 * years + 0.1).astype(np.intp)
 
 
@@ -119,6 +153,6 @@ def _p_value(y: NDArray, times: NDArray, allowed: NDArray, tested: NDArray) -> f
 
 
 def _basis(columns: NDArray, size: np.floating) -> NDArray:
-    """Return orthonormal columns that span these, but for directions that are small beside `size`."""
+    """Return orthonormal columns that span these, but for directions small beside `size`."""
     vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     return vectors[:, sizes > 1e-3 * size]

@@ -1,25 +1,25 @@
-"""Fit the tail of a record, with the choices that a first look needs made for it."""
+"""The numbers that describe the tail of a record, or the reason why there are none."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..extremes.clustering import extremal_index
-from ..extremes.gev import GEVFit, fit_gev
-from ..extremes.gpd import GPDFit, fit_gpd
-from ..reading.series import Record
-
-_IN_A_YEAR = {"years": 1, "months": 12, "weeks": 365.25 / 7, "days": 365.25, "hours": 8766}
+from ..extremes.gev import GEVFit
+from ..extremes.gpd import GPDFit
+from ..reading.advice import flag
+from . import doubts
+from .fitting import Study
+from .patterns import Patterns
 
 
 @dataclass(frozen=True)
 class Tail:
     """A fit and its summary, or the problem that prevented one.
 
-    Return periods are in `unit`, which is `per` observations long.
+    Return periods are in `unit`, which is `per` observations long. A fit with a trend is the one
+    for the year that the levels belong to.
     """
 
     fit: GEVFit | GPDFit | None = None
@@ -29,94 +29,129 @@ class Tail:
     per: float = 1
 
 
-def fit_tail(
-    record: Record, step: float, threshold: float | None, min_gap: float, maxima: bool
-) -> Tail:
-    """Fit a GEV if the values are block maxima, and otherwise a GPD above a threshold."""
-    values = record.values
-    threshold = _default_threshold(values) if threshold is None else threshold
-    # The margin stops rounding from deciding a gap of exactly min_gap.
-    gap_in_steps = min_gap / step * (1 + 1e-9) if min_gap else None
+def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
+    """Fit the tail and describe it. What a reader should know of it is added to `cautions`."""
     try:
-        fit = fit_gev(values) if maxima else fit_gpd(values, threshold, min_gap=gap_in_steps)
+        fit = study.fit(cautions)
+        trend = None
+        if study.request.trend:
+            fit, trend = _with_trend(study, fit, cautions)
+        unit, per, shortest = _periods(study, fit)
+        longest = 5 * (fit.n_values if isinstance(fit, GPDFit) else fit.data.size)
+        periods = _round_periods(shortest / per, longest / per)
+        levels = [float(fit.return_level(period * per)) for period in periods]
     except ValueError as error:
-        hint = " The flag is --threshold." if "threshold" in str(error) and not maxima else ""
-        return Tail(problem=f"{error}{hint}")
+        return Tail(problem=f"{error}{_way_out(study)}")
 
-    years_a_step = step / _IN_A_YEAR.get(record.time_unit, math.nan)
-    yearly = 0.8 < years_a_step < 1.2
-    cautions = [fit.note] if fit.note else []
+    cautions += filter(None, [fit.note])
+    summary: dict[str, object]
     if isinstance(fit, GEVFit):
-        unit, per, shortest = "years" if yearly else "blocks", 1.0, 1.0
-        summary: dict[str, object] = {"distribution": "GEV", "location": fit.location}
+        summary = {
+            "distribution": "GEV",
+            "location": fit.location,
+            "block": study.request.block,
+            "year_start": study.request.first_month,
+            "n_blocks": fit.data.size,
+            "n_blocks_dropped": study.sample().n_dropped,
+        }
     else:
-        unit, per = _period_unit(record, step, years_a_step)
-        shortest = 1 / fit.rate
+        index, gap = doubts.clustering(study, fit, patterns, cautions)
         summary = {
             "distribution": "GPD",
-            "threshold": threshold,
+            "threshold": fit.threshold,
             "n_exceedances": fit.n_exceedances,
-            "declustered": bool(min_gap),
-            "extremal_index": _clustering(values, threshold, bool(min_gap), cautions),
+            "declustered": bool(study.request.min_gap),
+            "extremal_index": index,
+            "suggested_gap": gap,
         }
-        if yearly:
-            cautions.append("If each value is a year's maximum, use --maxima to fit them all.")
-    if fit.data.size < 50:
-        cautions.append(f"The fit rests on only {fit.data.size} values: mind its intervals.")
-
-    levels = []
-    for period in _round_periods(shortest / per, 5 * len(values) / per):
+    rows = []
+    for period, level in zip(periods, levels, strict=True):
         low, high = _interval(fit.return_interval, period * per, cautions=cautions)
-        level = fit.return_level(period * per)
-        levels.append({"period": period, "level": level, "low": low, "high": high})
+        rows.append({"period": period, "level": level, "low": low, "high": high})
+    cautions += doubts.about_fit(study, fit, patterns, levels)
     summary |= {
         "scale": fit.scale,
         "shape": fit.shape,
         "shape_interval": _interval(fit.shape_interval, cautions=cautions),
         "method": fit.method,
+        "resolution": fit.resolution,
+        "trend": trend,
         "period_unit": unit,
-        "return_levels": levels,
+        "return_levels": rows,
         "cautions": list(dict.fromkeys(cautions)),
     }
     return Tail(fit, summary, None, unit, per)
 
 
-def _default_threshold(values: NDArray) -> float:
-    """Leave the highest 5% above it, but at least 30 values, and at most half of them."""
-    n_above = min(max(len(values) // 20, 30), len(values) // 2)
-    return float(np.sort(values)[-n_above - 1])
+def _way_out(study: Study) -> str:
+    """Look for flags with which a fit that failed would succeed."""
+    if study.request.in_year is not None and study.but(in_year=None).can_fit():
+        return f" For the record's last year, run it without {flag('in_year')}."
+    if not study.is_gev:
+        for share in 0.05, 0.1, 0.25, 0.5:
+            threshold = float(f"{study.but(threshold=None).threshold(share):.6g}")
+            if threshold != study.threshold() and study.but(threshold=threshold).can_fit():
+                return f" A fit is possible with {flag('threshold', threshold)}."
+    if study.request.block and study.but(block=None, maxima=False).can_fit():
+        return f" A threshold needs fewer years: run it without {flag('block')}."
+    if study.request.min_gap and study.but(min_gap=0).can_fit():
+        return f" A fit that ignores the clusters is possible with {flag('min_gap', 0)}."
+    return ""
 
 
-def _period_unit(record: Record, step: float, years_a_step: float) -> tuple[str, float]:
-    if len(record.values) * years_a_step >= 2:
-        return "years", 1 / years_a_step
-    return ("observations", 1) if record.time_unit == "rows" else (record.time_unit, 1 / step)
+def _with_trend(
+    study: Study, fit: GEVFit | GPDFit, cautions: list[str]
+) -> tuple[GEVFit | GPDFit, dict[str, object]]:
+    """Return the fit for the year asked for, or the last one, and a description of its trend."""
+    clock, asked = study.sample().clock, study.request.in_year
+    has_fractions = study.timing.dates is not None and bool((clock % 1).any())
+    year = asked if asked is not None else float(clock[-1] // 1 if has_fractions else clock[-1])
+    # A year stands for the part of it that the record covers: on average, its middle.
+    time = year + (float(np.mean(clock % 1)) if has_fractions and year % 1 == 0 else 0)
+    margin = np.ptp(clock) / 10 + (1 if has_fractions else 0)
+    if not clock[0] - margin <= time <= clock[-1] + margin:
+        cautions.append(
+            f"{year:g} lies outside the record. The levels assume that the trend goes on in a "
+            "straight line, and their intervals do not allow for any other course."
+        )
+    test = fit.likelihood_ratio()
+    return fit.at(time=time), {
+        "year": year,
+        "slope": fit.slopes["time"],
+        "slope_interval": _interval(fit.slope_interval, "time", cautions=cautions),
+        "rate_slope": fit.rate_slopes["time"] if isinstance(fit, GPDFit) else None,
+        "statistic": test.statistic,
+        "df": test.df,
+        "p_value": test.pvalue,
+    }
+
+
+def _periods(study: Study, fit: GEVFit | GPDFit) -> tuple[str, float, float]:
+    """Return the unit of return periods, the observations in one, and in the shortest period."""
+    record, timing, block = study.record, study.timing, study.request.block
+    if isinstance(fit, GEVFit):
+        if block == "month":
+            return "months", 1, 1
+        return "years" if block or timing.is_yearly else "blocks", 1, 1
+    if not 0 < fit.rate < math.inf:
+        raise ValueError("The trend cannot be followed so far from the record.")
+    if len(record.values) >= 2 * timing.per_year:
+        return "years", timing.per_year, 1 / fit.rate
+    if record.time_unit == "rows":
+        return "observations", 1, 1 / fit.rate
+    return record.time_unit, 1 / timing.step, 1 / fit.rate
 
 
 def _round_periods(shortest: float, longest: float) -> list[float]:
     """Return the five longest periods such as 10, 20 and 50 that lie in this range."""
     powers = range(math.floor(math.log10(shortest)), math.ceil(math.log10(longest)) + 1)
     periods = [float(f"{digit}e{power}") for power in powers for digit in (1, 2, 5)]
-    return [period for period in periods if 1.001 * shortest < period <= longest][-5:]
+    return [period for period in periods if 1.001 * shortest < period <= 1.001 * longest][-5:]
 
 
-def _interval(method: Callable, *arguments: float, cautions: list[str]) -> list[float]:
+def _interval(method: Callable, *arguments: object, cautions: list[str]) -> list[float]:
     try:
         return list(method(*arguments))
     except ValueError as error:
         cautions.append(str(error))
         return [math.nan, math.nan]
-
-
-def _clustering(values: NDArray, threshold: float, declustered: bool, cautions: list[str]) -> float:
-    try:
-        index = extremal_index(values, threshold)
-    except ValueError as error:
-        cautions.append(str(error))
-        return math.nan
-    if index < 0.8 and not declustered:
-        cautions.append(
-            "High values come in clusters, but the fit treats them as independent, so its "
-            "intervals are too narrow. Use --min-gap to fit one peak from each cluster."
-        )
-    return index

@@ -1,0 +1,147 @@
+"""Say where a record breaks the assumptions of its fit, and what would mend that.
+
+A flag is advised only after the fit has been tried with it.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..extremes.clustering import extremal_index
+from ..extremes.gev import GEVFit
+from ..extremes.gpd import GPDFit
+from ..reading.advice import Caution, flag
+from .fitting import Study
+from .patterns import Patterns
+
+
+def clustering(
+    study: Study, fit: GPDFit, patterns: Patterns, cautions: list[str]
+) -> tuple[float, float | None]:
+    """Return the extremal index, and a gap that would part the clusters if one is needed."""
+    values, threshold = study.record.values, fit.threshold
+    sign = study.request.sign
+    if patterns.trend and patterns.trend.is_clear:  # or its high end would be one long cluster
+        share = np.mean(sign * values > sign * threshold)
+        values = values - patterns.trend.slope * study.timing.clock
+        threshold = sign * float(np.quantile(sign * values, 1 - share))
+    try:
+        index = extremal_index(values, threshold, minima=study.request.minima)
+    except ValueError as error:
+        cautions.append(str(error))
+        return math.nan, None
+
+    waits = np.sort(np.diff(np.flatnonzero(sign * values > sign * threshold)))[::-1]
+    # For independent values, 1 / index has a standard error of about 1 / sqrt(n).
+    if 1 / index < 1 + max(0.25, 2.5 / np.sqrt(waits.size)):
+        return index, None
+    # The index gives the number of clusters, so the longest waits are the ones between them.
+    n_clusters = int(index * (waits.size + 1))
+    gap = _round_up(waits[min(n_clusters, waits.size - 1)] * study.timing.step)
+    if study.request.min_gap and (study.request.min_gap >= gap or fit.data.size < 1.5 * n_clusters):
+        return index, None
+
+    problem = "Extremes come in clusters, but the fit counts "
+    problem += "several peaks from each" if study.request.min_gap else "every value in them"
+    problem += ", so its intervals are too narrow and its levels too extreme."
+    if not study.but(min_gap=gap).can_fit():
+        cautions.append(Caution(f"{problem} There are too few clusters to fit one peak from each."))
+        return index, None
+    cure = f"Use {flag('min_gap', gap)} ({study.record.time_unit}) to fit one peak from each."
+    cautions.append(Caution(f"{problem} {cure}"))
+    return index, gap
+
+
+def _round_up(value: float) -> float:
+    """Round up to two significant figures."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return float(f"{math.ceil(value / unit - 1e-6) * unit:.2g}")
+
+
+def about_fit(
+    study: Study, fit: GEVFit | GPDFit, patterns: Patterns, levels: list[float]
+) -> Iterator[str]:
+    """Yield every other caution."""
+    yield from _trend(study, patterns)
+    yield from _blocks(study, patterns)
+    record, asked = study.record, study.request
+    inexact = record.values[record.censored == -asked.sign]
+    if np.isin(inexact, fit.data if not asked.trend else study.sample().values).any() and (
+        isinstance(fit, GEVFit) or (asked.sign * inexact > asked.sign * fit.threshold).any()
+    ):
+        yield Caution(
+            f"Some of the fitted values are only {'lower' if asked.minima else 'upper'} limits, "
+            "but the fit takes them as measured."
+        )
+    if asked.minima and record.values.min() >= 0 > min(levels, default=0):
+        yield Caution(
+            "Some return levels are negative, though no value is. If the quantity cannot fall "
+            "below zero, read them as zero."
+        )
+    if fit.data.size < 50:
+        yield f"The fit rests on only {fit.data.size} values: mind its intervals."
+
+
+def _trend(study: Study, patterns: Patterns) -> Iterator[str]:
+    if patterns.trend and patterns.trend.is_clear and not study.request.trend:
+        cure = "There are too few extremes to fit it."
+        if study.but(trend=True).can_fit():
+            cure = f"Use {flag('trend')} to fit it, and to get the levels at the record's end."
+        yield Caution(
+            f"The record has a {'rising' if patterns.trend.slope > 0 else 'falling'} trend, but "
+            f"the fit assumes none, so its return levels hold for no particular time. {cure}"
+        )
+
+
+def _blocks(study: Study, patterns: Patterns) -> Iterator[str]:
+    """Advise the blocks that suit the record: whole years, which split no season."""
+    asked, timing, season = study.request, study.timing, patterns.season
+    extreme = "minimum" if asked.minima else "maximum"
+    instead = "" if asked.threshold is None else f" without {flag('threshold')}"
+    if timing.is_yearly:
+        if study.is_gev and not (asked.maxima or asked.block):
+            threshold = float(f"{study.threshold():.6g}")
+            yield f"Each value was taken as the {extreme} of its year." + (
+                f" If it is not, use {flag('threshold', threshold)}."
+                if study.but(threshold=threshold).can_fit()
+                else ""
+            )
+        elif not study.is_gev and study.but(maxima=True).can_fit():
+            yield f"If each value is a year's {extreme}, use {flag('maxima')}{instead} to fit them all."
+        return
+
+    start = _quiet_month(study, patterns)
+    if asked.block in ("year", "water-year"):
+        if start and study.but(year_start=start).can_fit():
+            yield Caution(
+                "The blocks begin in the middle of the season of extremes, so one season can give "
+                f"two of them. Use {flag('year_start', start)}."
+            )
+        return
+
+    is_strong = season is not None and season.is_strong
+    if is_strong or (asked.maxima and not asked.block and timing.has_seasons):
+        cure = ""
+        if study.but(block="year", year_start=start).can_fit():
+            begin = f" {flag('year_start', start)}" if start else ""
+            cure = f" For the {extreme} of each year, use {flag('block', 'year')}{begin}{instead}."
+        if is_strong:
+            yield Caution(
+                "The extremes have a strong season, but the fit treats all times of year alike. "
+                f"Its levels say nothing of the risk in a given month.{cure}"
+            )
+        elif cure:
+            yield f"Each value was taken as the {extreme} of a block shorter than a year.{cure}"
+
+
+def _quiet_month(study: Study, patterns: Patterns) -> int | None:
+    """If the year begins within the season, return a month far from it."""
+    first, season = study.request.first_month, patterns.season
+    if study.timing.is_seasonal and study.timing.dates is not None:
+        counts = np.bincount(study.timing.dates.astype("datetime64[M]").astype(int) % 12, None, 12)
+        if min(counts[first - 1], counts[first - 2]) > counts.max() / 4 > counts.min():
+            return int(counts.argmin()) + 1
+    elif season and season.is_strong and (first - season.first_month) % 12 in (1, 2):
+        return (season.first_month + 6) % 12 + 1
+    return None

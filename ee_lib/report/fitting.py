@@ -1,0 +1,124 @@
+"""Make the fit that a request asks for, with the choices that a first look needs made for it."""
+
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..extremes.blocks import block_maxima
+from ..extremes.gev import GEVFit, fit_gev
+from ..extremes.gpd import GPDFit, fit_gpd
+from ..reading.advice import flag
+from ..reading.series import Record
+from .request import Request
+from .timing import Timing, decimal_years
+
+
+class Sample(NamedTuple):
+    """The record's values or those of its blocks, with their times on the clock of a trend."""
+
+    values: NDArray[np.float64]
+    clock: NDArray[np.float64]
+    censored: NDArray[np.bool_]
+    n_dropped: int = 0  # blocks with too few values
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A record, and what is asked of it."""
+
+    record: Record
+    timing: Timing
+    request: Request
+
+    @property
+    def is_gev(self) -> bool:
+        """Yearly lows are taken as minima, as yearly highs are taken as maxima when asked."""
+        asked = self.request
+        are_minima = asked.minima and self.timing.is_yearly and asked.threshold is None
+        return bool(asked.maxima or asked.block or are_minima)
+
+    def sample(self) -> Sample:
+        """Return the values to be fitted; for a GPD, all of them."""
+        record, asked = self.record, self.request
+        censored = record.censored == asked.sign
+        if not asked.block or (self.timing.is_yearly and asked.block != "month"):
+            return Sample(record.values, self.timing.clock, censored)
+        if self.timing.dates is None or self.timing.is_yearly:
+            raise ValueError(
+                "Blocks of the calendar need dates, with several in a block. If each value is "
+                f"already the extreme of a block, use {flag('maxima')} without {flag('block')}."
+            )
+        size, start = ("month", 1) if asked.block == "month" else ("year", asked.first_month)
+        highest, any_censored = (
+            pd.Series(block_maxima(values, size, times=self.timing.dates, start_month=start))
+            for values in (asked.sign * record.values, censored)
+        )
+        kept = highest.dropna()
+        clock = (
+            decimal_years(pd.PeriodIndex(kept.index).to_timestamp().to_numpy())
+            if size == "month"
+            else kept.index.to_numpy(float)
+        )
+        values, flags = asked.sign * kept.to_numpy(), any_censored.dropna().to_numpy() > 0
+        return Sample(values, clock, flags, len(highest) - len(kept))
+
+    def threshold(self, share: float = 0.05) -> float:
+        """Unless one is given, leave this share beyond it: at least 30 values, and at most half."""
+        if self.request.threshold is not None:
+            return self.request.threshold
+        values = self.request.sign * self.record.values
+        censored = self.record.censored == self.request.sign
+        measured = np.sort(values[~censored])
+        count = min(max(int(len(measured) * share), 30), len(measured) // 2)
+        # A value known only to pass a limit must be known to pass the threshold.
+        allowed = measured[: len(measured) - count]
+        allowed = allowed[allowed < values[censored].min(initial=np.inf)]
+        return self.request.sign * float(allowed[-1] if allowed.size else values.min())
+
+    def fit(self, cautions: list[str]) -> GEVFit | GPDFit:
+        """Fit a GEV to the extremes of blocks, and otherwise a GPD. May raise ValueError."""
+        asked, sample = self.request, self.sample()
+        covariates = {"time": sample.clock} if asked.trend else None
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            fit: GEVFit | GPDFit
+            if self.is_gev:
+                fit = fit_gev(
+                    sample.values,
+                    covariates=covariates,
+                    minima=asked.minima,
+                    resolution=asked.resolution,
+                    censored=sample.censored,
+                )
+            else:
+                fit = fit_gpd(
+                    sample.values,
+                    self.threshold(),
+                    min_gap=asked.min_gap or None,
+                    times=self.record.times,
+                    covariates=covariates,
+                    minima=asked.minima,
+                    resolution=asked.resolution,
+                    censored=sample.censored,
+                )
+        for warning in caught:
+            if issubclass(warning.category, UserWarning):
+                text = str(warning.message)
+                cautions.append(text.replace("pass resolution=0", f"use {flag('resolution', 0)}"))
+        return fit
+
+    def can_fit(self) -> bool:
+        """Try the fit, so that no message advises one that would fail."""
+        try:
+            self.fit([])
+        except ValueError:
+            return False
+        return True
+
+    def but(self, **changes: object) -> "Study":
+        """Return the study with other flags."""
+        return Study(self.record, self.timing, Request(**vars(self.request) | changes))
