@@ -74,6 +74,14 @@ def about_fit(
             f"Some of the fitted values are only {'lower' if asked.minima else 'upper'} limits, "
             "but the fit takes them as measured."
         )
+    if (
+        asked.block
+        and (asked.sign * record.values).max() > (asked.sign * study.sample().values).max()
+    ):
+        yield (
+            "The record's most extreme value lies in a block with too few values, and is not "
+            "fitted. If it caused the gap, as a flood may, the levels are too mild."
+        )
     if asked.minima and record.values.min() >= 0 > min(levels, default=0):
         yield Caution(
             "Some return levels are negative, though no value is. If the quantity cannot fall "
@@ -83,56 +91,61 @@ def about_fit(
         yield f"The fit rests on only {fit.data.size} values: mind its intervals."
 
 
+def whole_years(study: Study, start: int | None = None) -> str | None:
+    """Return the flags for a GEV of each year's extreme, if that is a change and can be fitted."""
+    asked = study.request
+    instead = "" if asked.threshold is None else f" without {flag('threshold')}"
+    if study.timing.is_yearly:
+        can = not study.is_gev and study.but(maxima=True).can_fit()
+        return flag("maxima") + instead if can else None
+    if asked.block in (None, "month") and study.but(block="year", year_start=start).can_fit():
+        return flag("block", "year") + (f" {flag('year_start', start)}" if start else "") + instead
+    return None
+
+
 def _trend(study: Study, patterns: Patterns) -> Iterator[str]:
-    if patterns.trend and patterns.trend.is_clear and not study.request.trend:
+    trend = patterns.trend
+    if trend and trend.is_clear and not study.request.trend:
+        # A GEV's location can follow a rising mean, which soon leaves a threshold behind.
+        blocks = whole_years(study.but(trend=True), _quiet_month(study, patterns))
         cure = "There are too few extremes to fit it."
-        if study.but(trend=True).can_fit():
-            cure = f"Use {flag('trend')} to fit it, and to get the levels at the record's end."
+        if blocks or study.but(trend=True).can_fit():
+            flags = " ".join(filter(None, [flag("trend"), blocks]))
+            cure = f"To fit it, and get the levels at the record's end, use {flags}."
         yield Caution(
-            f"The record has a {'rising' if patterns.trend.slope > 0 else 'falling'} trend, but "
-            f"the fit assumes none, so its return levels hold for no particular time. {cure}"
+            f"The record {'has' if trend.p_value < 0.01 else 'seems to have'} a "
+            f"{'rising' if trend.slope > 0 else 'falling'} trend, but the fit assumes none, so its "
+            f"return levels hold for no particular time. {cure}"
         )
 
 
 def _blocks(study: Study, patterns: Patterns) -> Iterator[str]:
     """Advise the blocks that suit the record: whole years, which split no season."""
-    asked, timing, season = study.request, study.timing, patterns.season
+    asked, start = study.request, _quiet_month(study, patterns)
     extreme = "minimum" if asked.minima else "maximum"
-    instead = "" if asked.threshold is None else f" without {flag('threshold')}"
-    if timing.is_yearly:
+    if study.timing.is_yearly:
         if study.is_gev and not (asked.maxima or asked.block):
             threshold = float(f"{study.threshold():.6g}")
-            yield f"Each value was taken as the {extreme} of its year." + (
-                f" If it is not, use {flag('threshold', threshold)}."
-                if study.but(threshold=threshold).can_fit()
-                else ""
-            )
-        elif not study.is_gev and study.but(maxima=True).can_fit():
-            yield f"If each value is a year's {extreme}, use {flag('maxima')}{instead} to fit them all."
-        return
-
-    start = _quiet_month(study, patterns)
-    if asked.block in ("year", "water-year"):
+            can = study.but(threshold=threshold).can_fit()
+            cure = f" If it is not, use {flag('threshold', threshold)}." if can else ""
+            yield f"Each value was taken as the {extreme} of its year.{cure}"
+        elif flags := whole_years(study):
+            yield f"If each value is a year's {extreme}, fit them all with {flags}."
+    elif asked.block in ("year", "water-year"):
         if start and study.but(year_start=start).can_fit():
             yield Caution(
                 "The blocks begin in the middle of the season of extremes, so one season can give "
                 f"two of them. Use {flag('year_start', start)}."
             )
-        return
-
-    is_strong = season is not None and season.is_strong
-    if is_strong or (asked.maxima and not asked.block and timing.has_seasons):
-        cure = ""
-        if study.but(block="year", year_start=start).can_fit():
-            begin = f" {flag('year_start', start)}" if start else ""
-            cure = f" For the {extreme} of each year, use {flag('block', 'year')}{begin}{instead}."
-        if is_strong:
-            yield Caution(
-                "The extremes have a strong season, but the fit treats all times of year alike. "
-                f"Its levels say nothing of the risk in a given month.{cure}"
-            )
-        elif cure:
-            yield f"Each value was taken as the {extreme} of a block shorter than a year.{cure}"
+    elif patterns.season and patterns.season.is_strong:
+        flags = whole_years(study, start)
+        yield Caution(
+            "The extremes have a strong season, but the fit treats all times of year alike. Its "
+            "levels say nothing of the risk in a given month."
+            + (f" For the {extreme} of each year, use {flags}." if flags else "")
+        )
+    elif asked.maxima and not asked.block and (flags := whole_years(study, start)):
+        yield f"Each value was taken as the {extreme} of a block. For whole years, use {flags}."
 
 
 def _quiet_month(study: Study, patterns: Patterns) -> int | None:

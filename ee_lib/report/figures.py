@@ -1,5 +1,6 @@
 """The report's plots, as images that a page can carry inside itself."""
 
+import warnings
 from typing import NamedTuple
 
 import matplotlib as mpl
@@ -9,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import MaxNLocator
 
-from ..plots import diagnose
+from ..extremes.gpd import GPDFit
+from ..plots import diagnose, threshold_stability
 from ..plots.png import as_png
 from ..plots.style import CYCLE, INK, PALE, STYLE, literal
 from .findings import Findings
@@ -25,15 +27,19 @@ class Picture(NamedTuple):
     alt: str
 
 
-def pictures(findings: Findings) -> dict[str, Picture]:
+def pictures(findings: Findings) -> dict[str, list[Picture]]:
     """Draw what the findings allow, by the title of the section that each belongs to."""
     # A user's own settings might send names through TeX.
-    with mpl.rc_context({**STYLE, "text.usetex": False, "text.parse_math": True}):
-        drawn = {"Events": _series(findings)}
-        if len(findings.events) > 5:
-            drawn["Intervals between events"] = _intervals(findings)
+    style = mpl.rc_context({**STYLE, "text.usetex": False, "text.parse_math": True})
+    with style, warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the fit's own are in the text already
+        drawn = {"Events": [_series(findings)]}
+        if findings.events.observed_intervals.size >= 5:
+            drawn["Intervals between events"] = [_intervals(findings)]
         if tail := _tail(findings):
-            drawn["The tail"] = tail
+            drawn["The tail"] = [tail]
+        if isinstance(findings.tail.fit, GPDFit):
+            drawn["The tail"].append(_stability(findings, findings.tail.fit))
     return drawn
 
 
@@ -47,10 +53,10 @@ def _axis_name(name: str, fallback: str) -> str:
 
 def series_figure(findings: Findings) -> Figure:
     """Plot the record with its mean, the level and the events."""
-    record, events = findings.record, findings.events
+    record, events, timing = findings.study.record, findings.events, findings.study.timing
     times = record.times if record.dates is None else record.dates
     peak_times = times[np.searchsorted(record.times, events.peak_times)]
-    after_gaps = np.flatnonzero(np.diff(record.times) > 3 * findings.step) + 1
+    after_gaps = np.flatnonzero(timing.gaps) + 1
 
     figure = Figure(figsize=(7.5, 3.2))
     ax = figure.subplots()
@@ -64,34 +70,42 @@ def series_figure(findings: Findings) -> Figure:
     )
     ax.axhline(events.mean, color=INK, linestyle=":", label="mean")
     ax.axhline(events.level, color=INK, linestyle="--", linewidth=1, label="event level")
+    if isinstance(fit := findings.tail.fit, GPDFit):
+        ax.axhline(fit.threshold, color=CYCLE[2], linewidth=1, label="threshold of the fit")
+    elif fit is not None and fit.covariates:
+        since = timing.clock[[0, -1]] - findings.study.moment()[1]
+        location = fit.location + fit.slopes["time"] * since
+        ax.plot(times[[0, -1]], location, color=CYCLE[2], label="fitted location")
     if len(events):
-        ax.plot(peak_times, events.peaks, "v", color=CYCLE[1], label="event")
+        marker = "^" if findings.study.request.minima else "v"
+        ax.plot(peak_times, events.peaks, marker, color=CYCLE[1], label="event")
     if record.dates is not None:
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
     ax.set_xlabel(literal(_axis_name(record.time_column or "Row", "Time")))
     ax.set_ylabel(literal(_axis_name(record.column, "Value")))
     ax.margins(x=0.01)
-    figure.legend(ncols=3, loc="outside upper right")
+    figure.legend(ncols=4, loc="outside upper right")
     return figure
 
 
 def _series(findings: Findings) -> Picture:
     return Picture(
         as_png(series_figure(findings), dpi=_DPI),
-        "The whole record. A triangle marks the peak of each event.",
-        f"{findings.record.column} against time, with {len(findings.events):,} events marked.",
+        "The whole record."
+        + " A triangle marks the extreme of each event." * bool(findings.events),
+        f"{findings.study.record.column} against time, with {len(findings.events):,} events.",
     )
 
 
 def _intervals(findings: Findings) -> Picture:
-    intervals = findings.events.intervals
+    intervals = findings.events.observed_intervals
     figure = Figure(figsize=(7.5, 2.8))
     ax = figure.subplots()
     edges = np.linspace(0, intervals.max(), int(np.clip(np.sqrt(intervals.size), 5, 40)) + 1)
     expected = -intervals.size * np.diff(np.exp(-edges / intervals.mean()))
     ax.hist(intervals, edges.tolist(), color=PALE, edgecolor="white", label="observed")
     ax.plot((edges[:-1] + edges[1:]) / 2, expected, "o-", label="if events came at random")
-    ax.set(xlabel=f"Interval ({findings.record.time_unit})", ylabel="Count")
+    ax.set(xlabel=f"Interval ({findings.study.record.time_unit})", ylabel="Count")
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.legend()
     return Picture(
@@ -101,14 +115,35 @@ def _intervals(findings: Findings) -> Picture:
     )
 
 
+def _value_name(findings: Findings) -> str:
+    name = _axis_name(findings.study.record.column, "Value")
+    # Without the space, a column called u, v or w would be labelled as one of our species.
+    return name + " " if len(name) <= 2 else name
+
+
+def _stability(findings: Findings, fit: GPDFit) -> Picture:
+    study, figure = findings.study, Figure(figsize=(7.5, 3.2))
+    ax, options = figure.subplots(), study.options()
+    aside = "" if options.pop("covariates") is None else " and with no trend"
+    try:
+        threshold_stability(study.record.values, name=_value_name(findings), ax=ax, **options)
+    except ValueError as error:
+        return Picture("", f"The threshold could not be varied. {error}", "")
+    ax.axvline(fit.threshold, color=INK, linestyle="--", linewidth=1)
+    return Picture(
+        as_png(figure, dpi=_DPI),
+        f"The shape, fitted at other thresholds{aside}. The dashed line marks the one in use. "
+        "It is far enough into the tail if, beyond it, the shape stays level within its intervals.",
+        "The fitted shape and its 95% interval, against the threshold.",
+    )
+
+
 def _tail(findings: Findings) -> Picture | None:
     tail = findings.tail
     if tail.fit is None:
         return None
     figure = Figure(figsize=(7.5, 6))
-    name = _axis_name(findings.record.column, "Value")
-    if len(name) <= 2:  # or a column called u, v or w would be labelled as one of our species
-        name += " "
+    name = _value_name(findings)
     try:
         diagnose(tail.fit, name=name, per=tail.per, unit=tail.unit, axes=figure.subplots(2, 2))
     except ValueError as error:
@@ -116,7 +151,12 @@ def _tail(findings: Findings) -> Picture | None:
     return Picture(
         as_png(figure, dpi=_DPI),
         "Checks of the fit. If it is good, the points lie near the diagonal in the upper panels, "
-        "and inside the band in the lower left one.",
+        "and inside the band in the lower left one."
+        + (
+            " The data are moved along the trend to the year of the fit."
+            if tail.fit.covariates
+            else ""
+        ),
         "Four panels compare the fit with the data: probabilities, quantiles, return levels and "
         "density.",
     )

@@ -51,6 +51,8 @@ def analyse(record: Record, file: str, request: Request, options: str = "") -> F
     cautions: list[str] = []
     tail = fit_tail(study, patterns, cautions)
 
+    trend, season = patterns
+    is_brief = study.timing.dates is not None and bool(np.ptp(study.timing.clock) <= 1.9)
     start, end = _labels(record, np.array([0, -1]))
     crossings, peaks = (np.searchsorted(record.times, t) for t in (events.times, events.peak_times))
     summary = {
@@ -88,9 +90,9 @@ def analyse(record: Record, file: str, request: Request, options: str = "") -> F
         "intervals": _describe(events.observed_intervals),
         "n_intervals_across_gaps": int(events.spans_gap.sum()),
         "trend_unit": study.timing.unit,
-        "trend": patterns.trend and patterns.trend._asdict() | {"clear": patterns.trend.is_clear},
-        "season": patterns.season
-        and patterns.season._asdict() | {"strong": patterns.season.is_strong},
+        "trend": trend and trend._asdict() | {"clear": trend.is_clear, "may_be_season": is_brief},
+        "season": season
+        and season._asdict() | {"clear": season.is_clear, "strong": season.is_strong},
         "tail": tail.summary,
         "tail_problem": tail.problem,
         "notes": notes,

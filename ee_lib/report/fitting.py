@@ -1,8 +1,8 @@
 """Make the fit that a request asks for, with the choices that a first look needs made for it."""
 
 import warnings
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -79,37 +79,51 @@ class Study:
         allowed = allowed[allowed < values[censored].min(initial=np.inf)]
         return self.request.sign * float(allowed[-1] if allowed.size else values.min())
 
-    def fit(self, cautions: list[str]) -> GEVFit | GPDFit:
-        """Fit a GEV to the extremes of blocks, and otherwise a GPD. May raise ValueError."""
+    def options(self) -> dict[str, Any]:
+        """Return the keywords for `fit_gev` or `fit_gpd`."""
         asked, sample = self.request, self.sample()
-        covariates = {"time": sample.clock} if asked.trend else None
+        shared = {
+            "covariates": {"time": sample.clock} if asked.trend else None,
+            "minima": asked.minima,
+            "resolution": asked.resolution,
+            "censored": sample.censored,
+        }
+        clusters = {"min_gap": asked.min_gap or None, "times": self.record.times}
+        return shared if self.is_gev else shared | clusters
+
+    def fit(self, cautions: list[str]) -> GEVFit | GPDFit:
+        """Fit a GEV to the extremes of blocks, and otherwise a GPD; with a trend, for its year."""
+        values = self.sample().values
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            fit: GEVFit | GPDFit
-            if self.is_gev:
-                fit = fit_gev(
-                    sample.values,
-                    covariates=covariates,
-                    minima=asked.minima,
-                    resolution=asked.resolution,
-                    censored=sample.censored,
-                )
-            else:
-                fit = fit_gpd(
-                    sample.values,
-                    self.threshold(),
-                    min_gap=asked.min_gap or None,
-                    times=self.record.times,
-                    covariates=covariates,
-                    minima=asked.minima,
-                    resolution=asked.resolution,
-                    censored=sample.censored,
-                )
+            fit = (
+                fit_gev(values, **self.options())
+                if self.is_gev
+                else fit_gpd(values, self.threshold(), **self.options())
+            )
         for warning in caught:
             if issubclass(warning.category, UserWarning):
                 text = str(warning.message)
                 cautions.append(text.replace("pass resolution=0", f"use {flag('resolution', 0)}"))
+        if not self.request.trend:
+            return fit
+        year, time = self.moment()
+        fit = fit.at(time=time)
+        if isinstance(fit, GPDFit) and not 1 / fit.n_values < fit.rate < 1:
+            raise ValueError(
+                f"By {year:.12g} the trend has {'every' if fit.rate >= 1 else 'hardly any'} value "
+                "beyond the threshold, which then says nothing of the tail."
+            )
         return fit
+
+    def moment(self) -> tuple[float, float]:
+        """Return the year whose levels a trend gives, and its time on the clock."""
+        clock, year = self.sample().clock, self.request.in_year
+        has_fractions = self.timing.dates is not None and bool((clock % 1).any())
+        if year is None:
+            year = float(clock[-1] // 1 if has_fractions else clock[-1])
+        # On average, the part of a year that the record covers is its middle.
+        return year, year + (float(np.mean(clock % 1)) if has_fractions and year % 1 == 0 else 0)
 
     def can_fit(self) -> bool:
         """Try the fit, so that no message advises one that would fail."""
@@ -119,6 +133,6 @@ class Study:
             return False
         return True
 
-    def but(self, **changes: object) -> "Study":
+    def but(self, **changes: Any) -> "Study":
         """Return the study with other flags."""
-        return Study(self.record, self.timing, Request(**vars(self.request) | changes))
+        return replace(self, request=replace(self.request, **changes))

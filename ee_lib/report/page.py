@@ -7,7 +7,7 @@ import jinja2
 
 from .. import __version__
 from .findings import Findings
-from .sections import sections
+from .sections import CHECK_FIRST, sections
 
 
 def as_html(findings: Findings) -> str:
@@ -18,8 +18,9 @@ def as_html(findings: Findings) -> str:
     template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
     return template.render(
         summary=findings.summary,
-        sections=sections(findings.summary),
+        sections=sections(findings.summary | {"drawn": True}),
         pictures=pictures(findings),
+        check_first=CHECK_FIRST,
         version=__version__,
     )
 

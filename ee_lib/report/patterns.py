@@ -39,9 +39,13 @@ class Season(NamedTuple):
     p_value: float
 
     @property
+    def is_clear(self) -> bool:
+        return self.p_value < SEASON_LEVEL
+
+    @property
     def is_strong(self) -> bool:
         """Real, and with twice the extremes in its three months that they would have by chance."""
-        return self.p_value < SEASON_LEVEL and self.share >= 0.5
+        return self.is_clear and self.share >= 0.5
 
 
 class Patterns(NamedTuple):
@@ -142,7 +146,7 @@ def _p_value(y: NDArray, times: NDArray, allowed: NDArray, tested: NDArray) -> f
     kept = np.insert(_MEMORIES ** (np.diff(times) / np.median(np.diff(times))), 0, 0, axis=1)
     fresh = np.sqrt(1 - kept**2)
     rows = np.column_stack([allowed, tested, y])
-    r = np.linalg.qr((rows - kept[..., None] * np.roll(rows, 1, axis=0)) / fresh[..., None], "r")
+    r = np.linalg.qr((rows - kept[..., None] * np.roll(rows, 1, axis=0)) / fresh[..., None]).R
 
     explained = np.sum(r[:, -1 - n_tested : -1, -1] ** 2, axis=1)
     left = np.maximum(r[:, -1, -1] ** 2, 1e-20)

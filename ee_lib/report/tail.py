@@ -12,6 +12,7 @@ from ..reading.advice import flag
 from . import doubts
 from .fitting import Study
 from .patterns import Patterns
+from .request import Request
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,7 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
     """Fit the tail and describe it. What a reader should know of it is added to `cautions`."""
     try:
         fit = study.fit(cautions)
-        trend = None
-        if study.request.trend:
-            fit, trend = _with_trend(study, fit, cautions)
+        trend = _describe_trend(study, fit, cautions) if study.request.trend else None
         unit, per, shortest = _periods(study, fit)
         longest = 5 * (fit.n_values if isinstance(fit, GPDFit) else fit.data.size)
         periods = _round_periods(shortest / per, longest / per)
@@ -75,6 +74,7 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
         "shape_interval": _interval(fit.shape_interval, cautions=cautions),
         "method": fit.method,
         "resolution": fit.resolution,
+        "n_censored": int(study.sample().censored.sum()),
         "trend": trend,
         "period_unit": unit,
         "return_levels": rows,
@@ -85,37 +85,31 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
 
 def _way_out(study: Study) -> str:
     """Look for flags with which a fit that failed would succeed."""
-    if study.request.in_year is not None and study.but(in_year=None).can_fit():
-        return f" For the record's last year, run it without {flag('in_year')}."
+    asked = study.request
+    if asked.trend and (blocks := doubts.whole_years(study)):
+        return f" Blocks follow a trend better: use {blocks}."
     if not study.is_gev:
         for share in 0.05, 0.1, 0.25, 0.5:
             threshold = float(f"{study.but(threshold=None).threshold(share):.6g}")
             if threshold != study.threshold() and study.but(threshold=threshold).can_fit():
                 return f" A fit is possible with {flag('threshold', threshold)}."
-    if study.request.block and study.but(block=None, maxima=False).can_fit():
-        return f" A threshold needs fewer years: run it without {flag('block')}."
-    if study.request.min_gap and study.but(min_gap=0).can_fit():
-        return f" A fit that ignores the clusters is possible with {flag('min_gap', 0)}."
+    for names in ["in_year"], ["trend", "in_year"], ["block", "year_start"], ["min_gap"]:
+        given = {name: getattr(Request, name) for name in names if getattr(asked, name)}
+        if given and study.but(**given).can_fit():
+            return f" A fit is possible without {' and without '.join(map(flag, given))}."
     return ""
 
 
-def _with_trend(
-    study: Study, fit: GEVFit | GPDFit, cautions: list[str]
-) -> tuple[GEVFit | GPDFit, dict[str, object]]:
-    """Return the fit for the year asked for, or the last one, and a description of its trend."""
-    clock, asked = study.sample().clock, study.request.in_year
-    has_fractions = study.timing.dates is not None and bool((clock % 1).any())
-    year = asked if asked is not None else float(clock[-1] // 1 if has_fractions else clock[-1])
-    # A year stands for the part of it that the record covers: on average, its middle.
-    time = year + (float(np.mean(clock % 1)) if has_fractions and year % 1 == 0 else 0)
-    margin = np.ptp(clock) / 10 + (1 if has_fractions else 0)
+def _describe_trend(study: Study, fit: GEVFit | GPDFit, cautions: list[str]) -> dict[str, object]:
+    clock, (year, time) = study.sample().clock, study.moment()
+    margin = np.ptp(clock) / 10 + (study.timing.dates is not None)
     if not clock[0] - margin <= time <= clock[-1] + margin:
         cautions.append(
-            f"{year:g} lies outside the record. The levels assume that the trend goes on in a "
+            f"{year:.12g} lies outside the record. The levels assume that the trend goes on in a "
             "straight line, and their intervals do not allow for any other course."
         )
     test = fit.likelihood_ratio()
-    return fit.at(time=time), {
+    return {
         "year": year,
         "slope": fit.slopes["time"],
         "slope_interval": _interval(fit.slope_interval, "time", cautions=cautions),
@@ -133,8 +127,6 @@ def _periods(study: Study, fit: GEVFit | GPDFit) -> tuple[str, float, float]:
         if block == "month":
             return "months", 1, 1
         return "years" if block or timing.is_yearly else "blocks", 1, 1
-    if not 0 < fit.rate < math.inf:
-        raise ValueError("The trend cannot be followed so far from the record.")
     if len(record.values) >= 2 * timing.per_year:
         return "years", timing.per_year, 1 / fit.rate
     if record.time_unit == "rows":

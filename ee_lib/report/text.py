@@ -8,7 +8,7 @@ from .sections import Summary, sections
 def as_text(summary: Summary) -> str:
     """Lay the sections out in aligned columns."""
     lines = [f"Extreme events in {summary['file']}"]
-    for section in sections(summary):
+    for section in sections(summary | {"drawn": False}):
         lines += ["", section.title]
         lines += [f"  {label:<20}{value}" for label, value in section.facts.items()]
         if section.table:

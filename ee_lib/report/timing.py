@@ -46,7 +46,7 @@ class Timing:
     @property
     def has_seasons(self) -> bool:
         """Whether there are enough values in a year, and enough years, to see a season."""
-        return self.dates is not None and self.per_year > 1.5 and np.ptp(self.clock) > 1.9
+        return self.dates is not None and self.per_year > 1.5 and bool(np.ptp(self.clock) > 1.9)
 
 
 def find_timing(record: Record, notes: list[str]) -> Timing:

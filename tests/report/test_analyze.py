@@ -15,6 +15,7 @@ import ee_lib as ee
 from ee_lib.cli import main
 from ee_lib.report.figures import series_figure
 from ee_lib.report.findings import analyse
+from ee_lib.report.request import Request
 
 SPIKES = "Year,Count\n" + "".join(
     f"{year},{ {1903: 9, 1905: 12, 1915: 10, 1917: 'NA'}.get(year, 1) }\n"
@@ -139,14 +140,14 @@ def test_the_page_stands_alone_and_names_stay_text(save, tmp_path):
     assert name in page.text and "a&amp;b 雨.csv" in page.text
     assert not {"b", "script", "link"} & {tag for tag, _ in page.tags}
     images = [attrs for tag, attrs in page.tags if tag == "img"]
-    assert len(images) == 3
+    assert len(images) == 4
     assert all(set(image) == {"src", "alt"} for image in images)
     assert all(image["src"].startswith("data:image/png;base64,iVBOR") for image in images)
 
 
 @pytest.mark.parametrize(("name", "label"), [("$1 to $2", r"\$1 to \$2"), ("降水量", "Value")])
 def test_axis_labels(save, name, label):
-    figure = series_figure(analyse(ee.read_series(save(f"{name}\n1\n2\n")), "file"))
+    figure = series_figure(analyse(ee.read_series(save(f"{name}\n1\n2\n")), "file", Request()))
     assert label in [text.get_text() for text in figure.findobj(Text)]
 
 
