@@ -1,5 +1,6 @@
 """Covariates of a fit: checked, lined up with the values, and put on a common scale."""
 
+import warnings
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -8,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import choice, number
-from .series import as_times, as_values, is_constant, wall_clock
+from .series import as_times, as_values, is_constant, own_times, wall_clock
 
 Columns: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
 
@@ -61,6 +62,25 @@ class Covariates:
         return (row - self.centre) / self.spread
 
 
+def warn_of_trend(values: ArrayLike) -> None:
+    """Warn if a series that is indexed by dates or years plainly rises or falls (p < 0.001)."""
+    times = own_times(values)
+    if times is None or times.dtype.kind == "m":
+        return
+    years = _years(times) if times.dtype.kind == "M" else times
+    table = pd.DataFrame({"year": years, "value": as_values(values)}).dropna()
+    if times.dtype.kind != "M" and not table["year"].between(1000, 2500).all():
+        return
+    correlation = table.corr("spearman").iloc[0, 1]
+    if abs(correlation) * np.sqrt(len(table) - 1) > 3.29:
+        warnings.warn(
+            f"The values {'rise' if correlation > 0 else 'fall'} with time (rank correlation "
+            f"{correlation:.2f}), so these levels hold for no year in particular. Pass "
+            'covariates={"year": series.index}. To ignore the trend, pass series.to_numpy().',
+            stacklevel=3,
+        )
+
+
 def _column(name: str, column: ArrayLike, values: ArrayLike, seen: NDArray[np.bool_]) -> NDArray:
     if isinstance(column, pd.Series) and isinstance(values, pd.Series):
         if column.index.is_unique and values.index[seen].isin(column.index).all():
@@ -93,5 +113,5 @@ def _column(name: str, column: ArrayLike, values: ArrayLike, seen: NDArray[np.bo
 def _years(dates: ArrayLike) -> NDArray:
     """Return dates as years with a fraction, so that a slope is a change in a year."""
     local = wall_clock(as_times(dates))
-    days = local.dayofyear - 1 + (local - local.normalize()) / pd.Timedelta(days=1)
+    days = local.day_of_year - 1 + (local - local.normalize()) / pd.Timedelta(days=1)
     return np.asarray(local.year + days / (365 + local.is_leap_year), dtype=float)

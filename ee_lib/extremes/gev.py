@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .covariates import Columns, Covariates
+from .covariates import Columns, Covariates, warn_of_trend
 from .likelihood import Floats, Likelihood, Sample
 from .rounding import resolution_for
 from .series import as_values
@@ -157,6 +157,8 @@ def fit_gev(
             "are the same, as when most blocks hold only zeros. Use longer blocks."
         )
     table = Covariates(covariates, maxima, seen)
+    if not table.names:
+        warn_of_trend(maxima)
     step = resolution_for(measured, resolution, thresholded=False)
     sample = Sample(values[seen], table.rows(seen), beyond[seen], step)
     return GEVFit(_GEVLikelihood(sample), sample, table, minima)

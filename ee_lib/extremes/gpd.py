@@ -232,6 +232,10 @@ def fit_gpd(
     table = Covariates(covariates, values, seen)
     step = resolution_for(measured, resolution, thresholded=True)
     sample = Sample(array[chosen], table.rows(chosen), beyond[chosen], step)
+    if step > np.ptp(measured):
+        raise ValueError(
+            f"The {what} all lie within one step of {step:g}. Give a finer resolution."
+        )
     threshold = true_threshold(array[~beyond], threshold, step)
     return GPDFit(sample, threshold, table, seen, minima, _per_year(stamps, seen))
 

@@ -169,7 +169,7 @@ class Likelihood:
         """Return the range of each coordinate."""
         # Below a shape of -1 the likelihood of exact values is infinite, and so means nothing.
         lowest = LOWEST_SHAPE if self.method == "spacings" or self._rounded else -1
-        slopes = np.full(self._starts[0].size - 3, 30)
+        slopes = 30 + 2 * np.abs(self._starts[0][3:])
         return Bounds(np.r_[lowest, -5, -3, -slopes], np.r_[HIGHEST_SHAPE, 30, 4, slopes])
 
     def best(self, without: NDArray | None = None) -> NDArray:

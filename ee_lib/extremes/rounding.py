@@ -25,7 +25,10 @@ def rounding_step(values: NDArray) -> float:
         step = spaces[spaces < 1.75 * spaces.min()].mean()
         below = marks[np.maximum(np.searchsorted(marks, distinct) - 1, 0)]
         steps = (distinct - below) / step
-        if np.average(np.abs(steps - steps.round()) < 0.25, weights=counts) >= 0.9:
+        on_grid = np.average(np.abs(steps - steps.round()) < 0.25, weights=counts) >= 0.9
+        # A ragged grid has two lengths of step. One that stretches, as logarithms do, has more.
+        lengths = np.sort(np.diff(distinct[counts > 1])) / step
+        if on_grid and np.sum(np.diff(lengths[np.abs(lengths - 1) < 0.3]) > 0.02) < 2:
             return float(f"{step:.10g}")
     return 0.0
 

@@ -200,13 +200,18 @@ class TailFit:
         """Return the fit for one value of each covariate, as in ``fit.at(year=2020)``.
 
         Its parameters, levels and intervals hold for those values. Its `data` are moved there too,
-        as if all had been observed then, so that they can be plotted against it.
+        as if all had been observed then, so that they can be plotted against it. Rounded values
+        are first spread over their step, since they will lie on no grid.
         """
+        if not (covariates or self.covariates):
+            return self
         fit = copy.copy(self)
         fit._row, fit._chosen = self._covariates.row(covariates), True
         likelihood = self._likelihood
         shift, factor = likelihood.effect(self._point, self._sample.rows)
-        plain = ((self._sample.values - likelihood.origin) / likelihood.unit - shift) / factor
+        evenly = (np.arange(self.data.size) * 0.618034 + 0.5) % 1 - 0.5  # by the golden ratio
+        values = self._sample.values + self.resolution * evenly
+        plain = ((values - likelihood.origin) / likelihood.unit - shift) / factor
         shift, factor = likelihood.effect(self._point, fit._row)
         fit.data = np.sort(self._value(shift + factor * plain))
         return fit
