@@ -17,10 +17,10 @@ def question_codes(values: NDArray[np.float64]) -> list[Caution]:
     levels, counts = np.unique(values, return_counts=True)
     suspects = {*_at_top(levels, counts), *(-x for x in _at_top(-levels[::-1], counts[::-1], -1))}
     # Among real values, a usual code shows only by being far commoner than its neighbours.
-    for i in np.flatnonzero((counts >= 5) & (np.abs(levels) >= 99)):
+    for i in np.flatnonzero((counts >= 4) & (np.abs(levels) >= 99)):
         if _is_usual(levels[i]):
             around = np.r_[counts[max(i - _NEAR, 0) : i], counts[i + 1 : i + 1 + _NEAR]]
-            if around.size and counts[i] >= 4 * around.max():
+            if around.size and counts[i] >= max(4 * np.median(around), 2 * around.max()):
                 suspects.add(levels[i])
     return [
         Caution(
@@ -40,24 +40,31 @@ def _at_top(levels: NDArray, counts: NDArray, sign: int = 1) -> list[float]:
     """Look at the three highest distinct values, since an archive may use several codes."""
     found: list[float] = []
     for i in range(max(len(levels) - 3, 1), len(levels)):
-        value, count, gap = levels[i], counts[i], levels[i] - levels[i - 1]
         rest = levels[3 if i > 2 * _NEAR else 0 : i]  # the other end may hold codes too
-        span = rest[-1] - rest[0]
-        if _is_usual(sign * value):
-            is_code = gap > span / 10 and (count > 1 or 2 * i >= len(levels))
-        elif found:  # it lies beyond a code
-            is_code = count > 1
-        elif count == 1 or i < 5:
+        gap, span = levels[i] - rest[-1], rest[-1] - rest[0]
+        if found and counts[i] > 1:  # it lies beyond a code
+            is_code = True
+        elif _is_usual(sign * levels[i]):
+            is_code = gap > span / 10 and (counts[i] > 1 or 2 * i >= len(levels))
+        elif counts[i] == 1 or i < 5:
             is_code = False
         else:
-            # Where values are sparse, a tie is a coincidence, unless its neighbours tie as well.
-            chance = (np.diff(rest[-_NEAR:]).min() / max(gap, 1e-300)) if gap > span / 10 else 1
-            is_tied_oddly = count > 2 * np.median(counts[:i][-5:]) and (
-                (count - 1) * np.log10(chance) < -3
+            # The only negative value, where zero is the commonest: rain or counts with a -1.
+            is_below_zero = sign < 0 and i == len(levels) - 1 and rest[-1] == 0
+            is_code = (
+                gap > span
+                or (is_below_zero and counts[i - 1] > max(2 * counts[i], counts[i - 2]))
+                or (gap > span / 10 and _is_odd_tie(levels[: i + 1], counts[: i + 1]))
             )
-            is_lone_negative = sign < 0 and levels[i - 1] == 0 and counts[i - 1] > counts[i - 2]
-            is_lone_negative &= i == len(levels) - 1 and counts[i - 1] > 2 * count
-            is_code = gap > span or (is_tied_oddly and value != 0) or is_lone_negative
         if is_code:
-            found.append(value)
+            found.append(levels[i])
     return found
+
+
+def _is_odd_tie(levels: NDArray, counts: NDArray) -> bool:
+    """Say whether the last value repeats too often for one that lies where values are sparse."""
+    if abs(levels[-1]) in (0, 100):  # natural limits
+        return False
+    *spaces, gap = np.diff(levels[-_NEAR - 1 :])
+    log_chance = (counts[-1] - 1) * np.log10(min(spaces) / gap)
+    return bool(log_chance < -3 and counts[-1] > 2 * np.median(counts[-6:-1]))

@@ -27,7 +27,7 @@ def choose_rows(table: Table, where: Mapping[str | int, object], notes: list[str
         if not matches:
             raise ValueError(
                 f"No row has {quote(str(wanted))} in column {quote(table.names[index])}, which "
-                f"holds {listing(distinct)}. Choose one, as in "
+                f"holds {listing(distinct)}. Choose one of those instead, as in "
                 f"{option('where', {spelling_of(table, index): distinct[0]})}."
             )
         table = table.select([cell in matches for cell in cells])

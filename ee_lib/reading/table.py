@@ -91,7 +91,8 @@ def find_table(numbered: dict[int, Row], notes: list[str], spaced: bool = False)
             "column of plain numbers, without units, one to a row."
         )
     sample = sample[len(sample) // 2 :]  # the earlier ones may be details above the table
-    kinds = {i: column_kind(sample, i) for i in range(max(map(len, sample)))}
+    lengths = sorted(map(len, sample))  # between spaces, the longest rows may end in remarks
+    kinds = {i: column_kind(sample, i) for i in range(lengths[len(lengths) // 2 if spaced else -1])}
     used = [i for i, kind in kinds.items() if kind != "missing"]
     measured = [i for i in used if kinds[i] != "word"] or used
 
@@ -180,15 +181,15 @@ def _find_header(
 ) -> int | None:
     """Choose the row that best names the columns, rather than a title, groups or units."""
 
-    def merit(index: int) -> tuple[bool, int, bool, bool, int, int]:
+    def merit(index: int) -> tuple[bool, int, bool, bool, bool, int, int]:
         row = _without_comment_mark(above[index])
         cells = _cells(row, [i for i in used if i <= measured[-1]] if spaced else used)
-        fits = not spaced or len(row) <= used[-1] + 1
         return (
             not any(map(is_data, cells)) or index == len(above) - 1,
             len(set(cells[1:]) - {""}) if not spaced else sum(map(bool, cells)),
-            any(map(is_time_name, cells if fits else cells[:1])),
-            fits,
+            spaced and is_time_name(cells[0]),
+            not spaced or len(row) <= used[-1] + 1,
+            any(map(is_time_name, cells)),
             -(3 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) // len(cells)),
             index if cells[0] or index == len(above) - 1 else -1,
         )

@@ -49,3 +49,16 @@ def test_empty_and_damaged_workbooks(read):
         read(workbook(Data=[]))
     with pytest.raises(ValueError, match="damaged"):
         read(workbook(Data=ROWS)[:-200])
+
+
+def test_years_across_a_sheet(read):
+    record = read(workbook(Data=[["Species", 1990, 1991, 1992], ["owl", 4, 2.5, 7]]))
+    assert (record.times.tolist(), record.values.tolist()) == ([1990, 1991, 1992], [4, 2.5, 7])
+
+
+def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(read):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"], book.active["ZZ40000"] = 1, 2
+    book.save(saved)
+    with pytest.raises(ValueError, match="furthest"):
+        read(saved.getvalue())

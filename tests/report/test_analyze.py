@@ -1,6 +1,5 @@
 """``ee-lib analyze``, run as a user runs it."""
 
-import json
 import pathlib
 import re
 from html.parser import HTMLParser
@@ -21,25 +20,6 @@ SPIKES = "Year,Count\n" + "".join(
     f"{year},{ {1903: 9, 1905: 12, 1915: 10, 1917: 'NA'}.get(year, 1) }\n"
     for year in range(1900, 1921)
 )
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(text, name="my données.csv"):
-        path = tmp_path / name
-        path.write_text(text, encoding="utf-8", newline="")
-        return path
-
-    return write
-
-
-@pytest.fixture
-def summary(save, capsys):
-    def run(text, *flags):
-        assert main(["analyze", str(save(text)), "--json", *flags]) == 0
-        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
-
-    return run
 
 
 class Page(HTMLParser):
