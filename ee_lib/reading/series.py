@@ -19,7 +19,7 @@ from .dates import DATE_ORDERS, Dates
 from .delimited import read_delimited
 from .encoding import decode
 from .groups import choose_rows, notice_groups
-from .limits import MAX_BYTES, check_size
+from .limits import MAX_BYTES, check_size, without_collecting
 from .numbers import Numbers, parse_numbers
 from .table import Table, find_table
 from .times import Times, parse_times, refuse_repeats
@@ -207,6 +207,7 @@ def read_series(
     )
 
 
+@without_collecting()
 def _read_rows(
     path: str | os.PathLike[str],
     sheet: str | None,

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from datetime import datetime
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
@@ -52,7 +53,7 @@ def _survey(data: bytes) -> set[int]:
         if not sheets:
             raise LookupError
         for xml in map(archive.read, sheets):
-            if far := set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', xml)):
+            if far := set(re.findall(rb' r="([A-Z][A-Z]+)\d+"[^>/]*>', xml)):
                 letters = max(far, key=lambda name: (len(name), name))
                 width = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1]))
                 cell = xml.rfind(b' r="', 0, max(xml.rfind(b"v>"), xml.rfind(b"is>")))
@@ -91,4 +92,6 @@ def _rows(sheet: CalamineSheet) -> list[Row]:
 def _as_text(value: object) -> str:
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else Stored(value)
+    if isinstance(value, datetime):
+        return value.isoformat(" ")  # as str() gives, but quicker
     return str(value).strip()
