@@ -52,7 +52,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     tail = parser.add_argument_group("tail")
     add = tail.add_mutually_exclusive_group().add_argument
     add("--threshold", metavar="X", type=_number, help="fit a GPD above X (default: the top 5%%)")
-    add("--maxima", action="store_true", help="the values are block maxima: fit a GEV to them")
+    add("--maxima", action="store_true", help="each value is a block's extreme: fit a GEV")
     add = tail.add_argument
     add(
         "--block",

@@ -18,13 +18,18 @@ def unfold(table: Table, column: str | int | None, notes: list[str]) -> Table | 
     if times := times_across(tuple(table.names)):
         name = "year" if all(len(time) == 4 for time in times.values()) else "date"
         cells = [[(i, time) for i, time in times.items()]] * len(table.rows)
-        return _long(table, list(times), [], name, cells, notes)
+        long = _long(table, list(times), [], name, cells, notes)
+        if "month" in date_parts(long):  # months run down the side, so read column by column
+            order = sorted(range(len(long.rows)), key=lambda i: i % len(times))
+            return Table(long.names, [long.rows[i] for i in order], [long.lines[i] for i in order])
+        return long
     if column not in (None, VALUE):
         return None
 
     parts = date_parts(table)
-    if "year" not in parts and re.fullmatch(r"(1[5-9]|2[01])\d\d([-/–]\d+)?", table.rows[0][0]):
-        parts["year"] = 0
+    begins_with_year = re.fullmatch(r"(1[5-9]|2[01])\d\d([-/–]\d+)?", table.rows[0][0])
+    if begins_with_year and parts.get("year") in (None, len(table.names) - 1):
+        parts["year"] = 0  # a last column called "Year" holds the year's total
     if "year" not in parts:
         return None
     years = table.column(parts["year"]).cells

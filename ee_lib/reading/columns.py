@@ -47,7 +47,7 @@ def choose_columns(
         if parts.get("year") == time[0] and not combine and _repeats(table, time[0]):
             time = list(parts.values())
         else:
-            time += _clock_beside(time[0], kinds)
+            time += _clock_beside(table, time[0], kinds)
     if value is None:
         value = _find_values(table, {i: k for i, k in kinds.items() if i not in time + labels})
 
@@ -129,7 +129,7 @@ def _find_time(
         dates = [i for i in numeric if _is_numbered_date(_head(table, i))]
 
     if len(dates) == 1:
-        return dates + _clock_beside(dates[0], kinds)
+        return dates + _clock_beside(table, dates[0], kinds)
     found = dates or named or [i for i in kinds if kinds[i] == "clock"]
     if len(found) > 1 and not unwanted:
         raise ValueError(
@@ -165,8 +165,12 @@ def _is_numbered_date(column: Column) -> bool:
     return unpack_digits(column) is not None
 
 
-def _clock_beside(date: int, kinds: dict[int, Kind]) -> list[int]:
-    return [date + 1] if kinds[date] == "date" and kinds.get(date + 1) == "clock" else []
+def _clock_beside(table: Table, date: int, kinds: dict[int, Kind]) -> list[int]:
+    """Find the time of day after a date: a clock, or an hour if the dates repeat."""
+    if kinds[date] != "date" or date + 1 not in kinds:
+        return []
+    is_hour = table.names[date + 1].lower() in ("hour", "hr", "hh") and _repeats(table, date)
+    return [date + 1] if is_hour or kinds[date + 1] == "clock" else []
 
 
 def _looks_like_time(column: Column, only_years: bool = False) -> bool:
@@ -213,9 +217,10 @@ def _is_bookkeeping(table: Table, index: int) -> bool:
 def _with_clock(days: Column, clocks: Column | None = None) -> Column:
     if clocks is None:
         return days
+    spelt = (f"{clock:0>2}:00" if clock.isdecimal() else clock for clock in clocks.cells)
     cells = [
         day if clock.lower() in MISSING else f"{day.removesuffix(' 00:00:00')} {clock}".strip()
-        for day, clock in zip(days.cells, clocks.cells, strict=True)
+        for day, clock in zip(days.cells, spelt, strict=True)
     ]
     return Column(f"{days.name}, {clocks.name}", cells, days.lines)
 

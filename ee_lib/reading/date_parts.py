@@ -17,6 +17,7 @@ _PARTS = {
     "hour": (r"hour|hr|hh|h|stunde|heure|hora", 24),
     "minute": (r"minute|mi|mn|mm", 59),
     "day of year": (r"day|doy|[jy]day|julian([ _.]?day)?|day[ _.]?of[ _.]?year", 366),
+    "week": (r"week|wk|woche|semaine|semana", 53),
 }
 
 
@@ -41,9 +42,25 @@ def date_parts(table: Table, taken: int | None = None) -> dict[str, int]:
     for part in "year", "month", "day", "hour", "minute":
         if not look_for(part) and not (part == "day" and _plain_day(table, taken, found)):
             break
-    if list(found) == ["year"]:
-        look_for("day of year")
-    return found
+    if list(found) == ["year"] and not look_for("day of year"):
+        look_for("week")
+    return found or _by_position(table, taken)
+
+
+def _by_position(table: Table, taken: int | None) -> dict[str, int]:
+    """Under any names, rows that begin 1990 1, 1990 2, ... in order give a year and a month."""
+    for count in 3, 2:
+        if len(table.names) > count and taken not in range(count):
+            rows = [tuple(map(_number, (*row, "", "")[:count])) for row in table.rows[:500]]
+            parts = list(zip(*rows, strict=True))
+            limits = zip(parts, (1500, 1, 1), (2200, 12, 31), strict=False)
+            if (
+                all(low <= min(part) and max(part) <= high for part, low, high in limits)
+                and rows == sorted(set(rows))
+                and 2 * len({row[:-1] for row in rows}) < len(rows)
+            ):
+                return dict(zip(_PARTS, range(count), strict=False))
+    return {}
 
 
 def _plain_day(table: Table, taken: int | None, found: dict[str, int]) -> bool:
@@ -65,6 +82,9 @@ def join_parts(table: Table, parts: dict[str, int]) -> Column:
     pieces = [[cell.removesuffix(".0") for cell in column.cells] for column in columns]
     if "day of year" in parts:
         cells = list(map(_from_day_of_year, *pieces))
+    elif "week" in parts:
+        days = [str(7 * _number(week) - 6) for week in pieces[1]]
+        cells = list(map(_from_day_of_year, pieces[0], days))
     else:
         numbers = {cell: str(month_number(cell) or cell) for cell in set(pieces[1])}
         pieces[1] = [numbers[cell] for cell in pieces[1]]

@@ -111,6 +111,8 @@ def _find_separator(sample: list[str], decimal: str | None) -> str:
         cells = (cell.strip() for row in rows for cell in row)
         if separator == " ":  # or "1990,4 mm" would be read as 1990.4
             cells = (cell for cell in cells if "," not in cell)
+        if separator == "\0":  # or "2024-01-31 4.5" would be a date and a time of day
+            cells = (cell for cell in cells if kind_of(cell) != "date")
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_data(cell))
 
     best = max(SEPARATORS.values(), key=digits_understood)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import compress, islice, pairwise
 
 from .advice import quote
-from .cells import MISSING, Column, Kind, Row, is_data, kind_of
+from .cells import MISSING, Column, Kind, Row, is_data, kind_of, month_number
 
 _SAMPLE = 500
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|mean|average|min|max|count):?", re.I)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|°.?|deg ?[cf]|%|units?|[kcmµ]?[mgl][23²³]?(/\w+)?|ft|h?pa|[ymd/.-]{4,}"
-    r"|\d+[sdn]",  # the widths and types under the header of a USGS file
+    r"|#?yr|mo|dy|hr|mn|deg[nt]|\d+[sdn]",  # the last is a width and type, in a USGS file
     re.I,
 )
 _SPOILT = re.compile(r"[-+]?inf(inity)?|trace|(about|approx|ca?)?\W*\d[\d.,]*\W*", re.I)
@@ -112,6 +112,8 @@ def find_table(numbered: dict[int, Row], notes: list[str], spaced: bool = False)
         notes.append(f"Skipped {n_blank:,} blank row(s). If they are missing values, write NA.")
 
     titles = () if header is None else _without_comment_mark(rows[header])
+    if titles and spaced and month_number(titles[0]):  # the years beside them have no heading
+        titles = ("", *titles)
     width = len(titles) or Counter(map(len, sample)).most_common(1)[0][0]
     names = [tidy_name(title) or f"column {i}" for i, title in enumerate(titles or [""] * width, 1)]
     table = Table(names, rows[start:end], lines[start:end])

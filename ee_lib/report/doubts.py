@@ -34,7 +34,7 @@ def clustering(
 
     waits = np.sort(np.diff(np.flatnonzero(sign * values > sign * threshold)))[::-1]
     # For independent values, 1 / index has a standard error of about 1 / sqrt(n).
-    if 1 / index < 1 + max(0.25, 2.5 / np.sqrt(waits.size)):
+    if 1 / index < 1 + max(0.25, 3 / np.sqrt(waits.size)):
         return index, None
     # The index gives the number of clusters, so the longest waits are the ones between them.
     n_clusters = int(index * (waits.size + 1))
@@ -146,6 +146,10 @@ def _blocks(study: Study, patterns: Patterns) -> Iterator[str]:
         )
     elif asked.maxima and not asked.block and (flags := whole_years(study, start)):
         yield f"Each value was taken as the {extreme} of a block. For whole years, use {flags}."
+    elif asked.minima and not study.is_gev and math.isnan(study.timing.per_year):
+        if len(study.record.values) <= 200 and study.but(maxima=True).can_fit():
+            instead = "" if asked.threshold is None else f" without {flag('threshold')}"
+            yield f"If each value is a block's minimum, fit them all: add {flag('maxima')}{instead}."
 
 
 def _quiet_month(study: Study, patterns: Patterns) -> int | None:

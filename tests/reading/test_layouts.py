@@ -75,6 +75,33 @@ def test_water_years_across(read, years):
     assert same(read(table.rename_axis("Year").to_csv()), RAIN[9:33])
 
 
+def test_years_across_and_months_down(read):
+    assert same(read(BY_MONTH.set_axis(NAMES, axis=1).T.rename_axis("Month").to_csv()), RAIN)
+
+
+def test_months_across_between_spaces(read):
+    table = BY_MONTH.set_axis(NAMES, axis=1).assign(YEAR=BY_MONTH.sum(axis=1)).rename_axis(None)
+    table.iloc[0, :2] = np.nan
+    assert same(read("Monthly rain\n" + table.to_string(na_rep="")), RAIN[2:])
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling", "step"),
+    [
+        ("date time", "%Y-%m-%d %H:%M", "h"),
+        ("date hour", "%d.%m.%Y %H", "h"),
+        ("#YY MM DD hh mm x\n#yr mo dy hr mn", "%Y %m %d %H %M", "30min"),
+        ("year week", "%G %V", "7D"),
+    ],
+)
+def test_times_between_spaces(read, header, spelling, step):
+    series = RAIN.set_axis(pd.date_range("2018-01-01", periods=48, freq=step))
+    if "%d.%m" in spelling:
+        series.index += pd.Timedelta(days=20)  # so that the day plainly comes first
+    rows = (f"{time.strftime(spelling)} {value}\n" for time, value in series.items())
+    assert same(read(f"{header} mm/h\n" + "".join(rows)), series)
+
+
 def test_days_across(read):
     days = pd.date_range("2004-01-01", "2004-04-30")
     series = pd.Series(np.arange(len(days)) % 17 / 2, days)
@@ -176,6 +203,7 @@ def test_repeated_dates_are_combined_as_asked(read, how, value):
         ("Jahr;Monat;Tag", "%Y;%m;%d"),
         ("YR;MO;DA", "%Y;%m;%d"),
         ("year;month;day", "%Y;%B;%d"),
+        ("an;luna;zi", "%Y;%m;%d"),
         ("year;doy", "%Y;%j"),
         ("year;sampled", "%Y;%Y%m%d"),
     ],

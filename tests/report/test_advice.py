@@ -88,6 +88,7 @@ CASES = {
     "log counts": (csv(np.log1p(rng.geometric(0.1, 600))), "--threshold 2"),
     "yearly": (csv(rng.gumbel(size=40), YEARS), "--threshold 0"),
     "yearly lows": (csv(rng.normal(size=40), YEARS), "--minima"),
+    "undated lows": (csv(np.random.default_rng(1).normal(size=40)), "--minima"),
     "trend": (csv(rng.gumbel(np.arange(40) / 8), YEARS), "--maxima"),
     "steep trend": (csv(rng.gumbel(np.arange(240) / 30), MONTHS), "--in-year 2100"),
     "season": (csv(WINTERS, MONTHS), ""),
