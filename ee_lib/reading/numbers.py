@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -29,8 +30,54 @@ def parse_numbers(
     notes: list[str],
     missing: Collection[str] = (),
 ) -> Numbers:
-    """Return the column's numbers. Each spelling is worked out only once."""
+    """Return the column's numbers."""
     markers = MISSING | {marker.strip().lower() for marker in missing}
+    plain = _parse_plain(column.cells, markers) if decimal != "," else None
+    numbers, censored = plain or _parse_any(column, markers, decimal, separator, notes)
+    for marker in missing:
+        if NUMBER["."].fullmatch(marker):  # so that -999 also stands for -999.0
+            numbers[numbers == float(marker.replace(",", "").replace(" ", ""))] = np.nan
+    if (huge := np.flatnonzero(np.abs(numbers) > 1e150)).size:  # their squares would overflow
+        cell = column.cells[huge[0]]
+        raise ValueError(
+            f"{column.locate(cell)}, which is too large to work with. Change the units, or count "
+            f"it as missing with {option('missing', str(cell))}."
+        )
+    lost = [text for text in missing if _TOO_HIGH.fullmatch(text.strip())]
+    if lost and not {text.strip().lower() for text in lost}.isdisjoint(
+        map(str.lower, column.cells)
+    ):
+        notes.append(
+            Caution(
+                f"{listing(lost)} was counted as missing, as you asked. That drops the highest "
+                "values, so events are lost and return levels are too low. Do not count it so."
+            )
+        )
+    return Numbers(numbers, censored)
+
+
+def _parse_plain(cells: list[str], markers: Collection[str]) -> Numbers | None:
+    """The quick way, for a column of numbers such as -1.25 whose point is plainly a decimal one."""
+    present = [cell.lower() not in markers for cell in cells]
+    filled = list(compress(cells, present))
+    text = "".join(filled)
+    is_settled = "." not in text or any(
+        type(cell) is Stored or not NUMBER[","].fullmatch(cell) for cell in filled[:1000]
+    )
+    if not is_settled or re.search(r"[^-+.\deE]", text):
+        return None
+    numbers = np.full(len(cells), np.nan)
+    try:
+        numbers[present] = list(map(float, filled))
+    except ValueError:
+        return None
+    return Numbers(numbers, np.zeros(len(cells), np.int8))
+
+
+def _parse_any(
+    column: Column, markers: Collection[str], decimal: str | None, separator: str, notes: list[str]
+) -> Numbers:
+    """Allow for either decimal mark, for thousands, and for limits and flags."""
     spellings = dict.fromkeys(cell for cell in column.cells if type(cell) is not Stored)
     typed = {
         cell: cell if cell.isascii() and "'" not in cell else cell.translate(PLAIN_MARKS)
@@ -47,15 +94,6 @@ def parse_numbers(
             raise ValueError(_not_a_number(column, cell, decimal, typed))
         known[cell] = float(text.replace(group, "").replace(" ", "").replace(",", "."))
     numbers = np.array([float(c) if type(c) is Stored else known[c] for c in column.cells])
-    for marker in missing:
-        if NUMBER["."].fullmatch(marker):  # so that -999 also stands for -999.0
-            numbers[numbers == float(marker.replace(",", "").replace(" ", ""))] = np.nan
-    if (huge := np.flatnonzero(np.abs(numbers) > 1e150)).size:  # their squares would overflow
-        cell = column.cells[huge[0]]
-        raise ValueError(
-            f"{column.locate(cell)}, which is too large to work with. Change the units, or count "
-            f"it as missing with {option('missing', str(cell))}."
-        )
 
     censored = np.zeros(len(numbers), np.int8)
     if sides:
@@ -73,13 +111,6 @@ def parse_numbers(
         notes.append(
             f"{sum(cell in flagged for cell in column.cells):,} value(s) carry a flag, such as "
             f"{quote(next(iter(flagged)))}. They were used like the others."
-        )
-    if lost := [cell for cell in spellings if cell not in typed and _TOO_HIGH.fullmatch(cell)]:
-        notes.append(
-            Caution(
-                f"{listing(lost)} was counted as missing, as you asked. That drops the highest "
-                "values, so events are lost and return levels are too low. Do not count it so."
-            )
         )
     return Numbers(numbers, censored)
 

@@ -75,6 +75,7 @@ class Record:
         return "\n".join([f"{head}, times in {self.time_unit}", *self.notes])
 
 
+@without_collecting()
 def read_series(
     path: str | os.PathLike[str],
     column: str | int | None = None,
@@ -193,7 +194,7 @@ def read_series(
 
     for note in notes:
         if isinstance(note, Caution):
-            warnings.warn(note, stacklevel=2)
+            warnings.warn(note, stacklevel=3)
     return Record(
         values=values,
         times=times.numbers[order[is_new]],
@@ -207,7 +208,6 @@ def read_series(
     )
 
 
-@without_collecting()
 def _read_rows(
     path: str | os.PathLike[str],
     sheet: str | None,

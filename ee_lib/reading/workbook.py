@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from datetime import datetime
+from functools import lru_cache
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
@@ -91,7 +92,12 @@ def _rows(sheet: CalamineSheet) -> list[Row]:
 
 def _as_text(value: object) -> str:
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else Stored(value)
+        return _number_as_text(value)
     if isinstance(value, datetime):
         return value.isoformat(" ")  # as str() gives, but quicker
     return str(value).strip()
+
+
+@lru_cache(maxsize=2**14)  # measurements repeat
+def _number_as_text(value: float) -> str:
+    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else Stored(value)
