@@ -219,7 +219,7 @@ def _with_clock(days: Column, clocks: Column | None = None) -> Column:
         return days
     spelt = (f"{clock:0>2}:00" if clock.isdecimal() else clock for clock in clocks.cells)
     cells = [
-        day if clock.lower() in MISSING else f"{day.removesuffix(' 00:00:00')} {clock}".strip()
+        day if clock.lower() in MISSING else f"{re.sub('[ T]00:00:00$', '', day)} {clock}".strip()
         for day, clock in zip(days.cells, spelt, strict=True)
     ]
     return Column(f"{days.name}, {clocks.name}", cells, days.lines)

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import lru_cache
 
@@ -34,7 +35,8 @@ def read_workbook(
         notes.append(f"Read the sheet {quote(chosen.name)}.")
 
     rows = {}
-    for number, row in enumerate(_rows(chosen)[skip_rows:], skip_rows + 1):
+    every = _as_text(chosen.to_python(skip_empty_area=False))
+    for number, row in enumerate(every[skip_rows:], skip_rows + 1):
         if any(row):
             rows[number] = row
         elif number in errors and chosen.width == 1:  # a missing value, and no blank row
@@ -82,20 +84,18 @@ def _choose_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) 
 
 def _has_data(sheet: CalamineSheet) -> bool:
     """Tell a table from a sheet of notes, which may well hold a date or a number."""
-    rows = sheet.to_python(nrows=200)
-    return sum(any(is_data(_as_text(value)) for value in row) for row in rows) >= 3
+    return sum(any(map(is_data, row)) for row in _as_text(sheet.to_python(nrows=200))) >= 3
 
 
-def _rows(sheet: CalamineSheet) -> list[Row]:
-    return [tuple(map(_as_text, values)) for values in sheet.to_python(skip_empty_area=False)]
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, float):
-        return _number_as_text(value)
-    if isinstance(value, datetime):
-        return value.isoformat(" ")  # as str() gives, but quicker
-    return str(value).strip()
+def _as_text(rows: Sequence[Sequence[object]]) -> list[Row]:
+    """Spell every cell, in one pass over them all, and cut them into rows again."""
+    spell: dict[type, Callable] = {
+        float: _number_as_text,
+        datetime: datetime.isoformat,
+        str: str.strip,
+    }
+    cells = iter([spell.get(type(value), str)(value) for row in rows for value in row])
+    return list(zip(*[cells] * len(rows[0]), strict=True)) if rows else []
 
 
 @lru_cache(maxsize=2**14)  # measurements repeat
