@@ -3,12 +3,11 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
-from statistics import median
 
 from .advice import option, quote
+from .aligned import keep_blank_cells
 from .cells import Row, is_data, kind_of
 from .limits import MAX_CELLS, MAX_ROWS, check_size
 
@@ -54,39 +53,8 @@ def read_delimited(
             f"table, skip it with {option('skip_rows', line)}."
         ) from None
     if separator == " ":
-        _keep_blank_cells(rows, text)
+        keep_blank_cells(rows, text)
     return rows, separator
-
-
-def _keep_blank_cells(rows: dict[int, Row], text: str) -> None:
-    """Where columns are lined up with spaces, put the cells of a short row under their columns."""
-    data = {
-        number: row for number, row in rows.items() if any(map(str.isdigit, row[0][:1] + row[-1]))
-    }
-    widths = Counter(map(len, data.values()))
-    if len(widths) < 2:
-        return
-    lines = io.StringIO(text, newline=None).readlines()
-
-    def spans(number: int) -> list[tuple[int, int]]:
-        return [word.span() for word in re.finditer(r'"[^"]*"|\S+', lines[number - 1].expandtabs())]
-
-    numeric = Counter(len(row) for row in islice(data.values(), 2000) if is_data(row[-1]))
-    width = max((n for n, count in numeric.items() if 10 * count >= numeric.total()), default=0)
-    full = (spans(n) for n, row in data.items() if len(row) == width and is_data(row[-1]))
-    columns = [
-        (median(start for start, _ in cells), median(end for _, end in cells))
-        for cells in zip(*islice(full, 500), strict=False)
-    ]
-    for number, row in data.items():
-        if len(row) < width and is_data(row[-1]):
-            places = [
-                [i for i, (left, right) in enumerate(columns) if start < right and left < end]
-                for start, end in spans(number)
-            ]
-            placed = {at[0]: cell for at, cell in zip(places, row, strict=False) if len(at) == 1}
-            if len(placed) == len(row) and 0 in placed:
-                rows[number] = tuple(placed.get(i, "") for i in range(width))
 
 
 def _trimmed(lines: Iterable[str], separator: str) -> Iterator[str]:

@@ -146,10 +146,10 @@ def _blocks(study: Study, patterns: Patterns) -> Iterator[str]:
         )
     elif asked.maxima and not asked.block and (flags := whole_years(study, start)):
         yield f"Each value was taken as the {extreme} of a block. For whole years, use {flags}."
-    elif asked.minima and not study.is_gev and math.isnan(study.timing.per_year):
-        if len(study.record.values) <= 200 and study.but(maxima=True).can_fit():
-            instead = "" if asked.threshold is None else f" without {flag('threshold')}"
-            yield f"If each value is a block's minimum, fit them all: add {flag('maxima')}{instead}."
+    elif asked.minima and not study.is_gev and asked.threshold is None:
+        may_be_blocks = math.isnan(study.timing.per_year) and len(study.record.values) <= 200
+        if may_be_blocks and study.but(maxima=True).can_fit():
+            yield f"If each value is a block's minimum, add {flag('maxima')} to fit them all."
 
 
 def _quiet_month(study: Study, patterns: Patterns) -> int | None:

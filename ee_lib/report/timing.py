@@ -76,7 +76,7 @@ def find_timing(record: Record, notes: list[str]) -> Timing:
         notes.append(
             f"The record has {gaps.sum():,} gap(s), the longest a step of "
             f"{taken.steps[gaps].max():,.6g} {record.time_unit}. Rates of extremes count only the "
-            "time that was observed."
+            "time that was observed, but any gap may hide an event."
         )
     usual = taken.steps[~gaps]
     if usual.size and not is_yearly and np.mean(np.abs(usual / taken.step - 1) > 0.3) > 0.1:

@@ -31,7 +31,7 @@ def same(record, series):
 def station(preamble=PREAMBLE, gap="---"):
     lines = ["  yyyy  mm   tmax    rain     sun", "             degC      mm   hours"]
     for i, (month, rain) in enumerate(RAIN.items()):
-        cell = {7: f"{gap} ", 20: f"{rain}*"}.get(i, f"{rain} ")
+        cell = {46: f"{gap} ", 7: f"{gap} ", 20: f"{rain}*"}.get(i, f"{rain} ")
         remark = "  Provisional" * (i > 44) + "  moved 300 m north" * (i == 30)
         lines.append(f"  {month.year}{month.month:4}{i / 3:7.1f}{cell:>9}{i + 0.5:7}#{remark}")
     return preamble + "\n".join(lines) + "\nSite closed in 2005\n"
@@ -44,7 +44,7 @@ def station(preamble=PREAMBLE, gap="---"):
 )
 def test_station_text(read, preamble, options, gap):
     record = read(station(preamble, gap), "rain", **options)
-    assert same(record, RAIN.drop(MONTHS[7])) and record.n_missing == 1
+    assert same(record, RAIN.drop(MONTHS[[7, 46]])) and record.n_missing == 2
     assert "flag" in " ".join(record.notes) and "remark" in " ".join(record.notes)
 
 
