@@ -245,7 +245,10 @@ def _tail(summary: Summary) -> Section:
     elif low > 0:
         verdict = "The shape is positive: the tail is heavier than an exponential one."
     elif high < 0:
-        verdict = f"The shape is negative: the fitted tail has {end}."
+        verdict = (
+            "The shape is negative: over the range seen, the tail thins faster than an exponential "
+            f"one. The fitted curve has {end}, but that does not prove that the quantity has."
+        )
     else:
         verdict = f"These data do not settle whether the tail is heavy or has {end}."
     meaning = "A return level is passed once in its period, on average, "
