@@ -74,10 +74,8 @@ class Likelihood:
         self.origin, self.unit, self.size = origin, unit, sample.values.size
         self.method, self._starts = "likelihood", starts
         table = np.column_stack([(sample.values - origin) / unit, sample.censored, sample.rows])
-        if sample.resolution:  # equal rows need one term between them
-            table, self._counts = np.unique(table, axis=0, return_counts=True)
-        else:
-            table, self._counts = table[np.argsort(table[:, 0])], np.ones(self.size, dtype=int)
+        # Equal rows need only one term between them.
+        table, self._counts = np.unique(table, axis=0, return_counts=True)
         x, self._censored, self.rows = table[:, 0], table[:, 1] > 0, table[:, 2:]
         self._rounded = sample.resolution > 0
         half = np.where(self._censored, 0, sample.resolution / unit / 2)
@@ -137,7 +135,7 @@ class Likelihood:
         shift, factor = self.effect(point, self.rows)
         low, high = (self.low - shift) / factor, (self.high - shift) / factor
         zero, length = self.frame(low, high)
-        cost = np.sum(np.log(factor * length) * ~self._censored)
+        cost = self._counts @ (np.log(factor * length) * ~self._censored)
         return (low - zero) / length, (high - zero) / length, zero, length, cost
 
     def cost(self, point: NDArray) -> float:
@@ -158,7 +156,7 @@ class Likelihood:
         costs = self.minus_log_density(bottom, rise) + log_slope
         if self._censored.any():
             costs[self._censored] = self.minus_log_chance(bottom, rise[self._censored], np.inf)
-        return costs.sum() + rescaling
+        return self._counts @ costs + rescaling
 
     def _spacings_cost(self, point: NDArray) -> float:
         edges = np.r_[self.floor, _rise(point, self._marks), np.inf]
@@ -185,7 +183,7 @@ class Likelihood:
         point = self.best()
         plain = not (self._rounded or self._censored.any() or self.rows.size)
         if point[0] < REGULAR_SHAPE and plain:
-            x = self._rescale(point)[0]
+            x = self._rescale(point)[0].repeat(self._counts)
             last = _groups(x)
             self._marks, self._shares = x[last], np.diff(last, prepend=-1, append=x.size)
             self.method = "spacings"
