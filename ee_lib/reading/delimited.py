@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from .cells import Row, is_data, kind_of, option, quote
+from .advice import option, quote
+from .aligned import keep_blank_cells
+from .cells import Row, is_data, kind_of
 from .limits import MAX_CELLS, MAX_ROWS, check_size
 
 # In order of preference. "none" is a file of one column.
@@ -50,6 +52,8 @@ def read_delimited(
             "never closed, or the line is not part of a table. Correct it, or if it is above the "
             f"table, skip it with {option('skip_rows', line)}."
         ) from None
+    if separator == " ":
+        keep_blank_cells(rows, text)
     return rows, separator
 
 
@@ -75,6 +79,8 @@ def _find_separator(sample: list[str], decimal: str | None) -> str:
         cells = (cell.strip() for row in rows for cell in row)
         if separator == " ":  # or "1990,4 mm" would be read as 1990.4
             cells = (cell for cell in cells if "," not in cell)
+        if separator == "\0":  # or "2024-01-31 4.5" would be a date and a time of day
+            cells = (cell for cell in cells if kind_of(cell) != "date")
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_data(cell))
 
     best = max(SEPARATORS.values(), key=digits_understood)

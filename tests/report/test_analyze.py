@@ -1,6 +1,5 @@
 """``ee-lib analyze``, run as a user runs it."""
 
-import json
 import pathlib
 import re
 from html.parser import HTMLParser
@@ -15,30 +14,12 @@ import ee_lib as ee
 from ee_lib.cli import main
 from ee_lib.report.figures import series_figure
 from ee_lib.report.findings import analyse
+from ee_lib.report.request import Request
 
 SPIKES = "Year,Count\n" + "".join(
     f"{year},{ {1903: 9, 1905: 12, 1915: 10, 1917: 'NA'}.get(year, 1) }\n"
     for year in range(1900, 1921)
 )
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(text, name="my données.csv"):
-        path = tmp_path / name
-        path.write_text(text, encoding="utf-8", newline="")
-        return path
-
-    return write
-
-
-@pytest.fixture
-def summary(save, capsys):
-    def run(text, *flags):
-        assert main(["analyze", str(save(text)), "--json", *flags]) == 0
-        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
-
-    return run
 
 
 class Page(HTMLParser):
@@ -139,14 +120,14 @@ def test_the_page_stands_alone_and_names_stay_text(save, tmp_path):
     assert name in page.text and "a&amp;b 雨.csv" in page.text
     assert not {"b", "script", "link"} & {tag for tag, _ in page.tags}
     images = [attrs for tag, attrs in page.tags if tag == "img"]
-    assert len(images) == 3
+    assert len(images) == 4
     assert all(set(image) == {"src", "alt"} for image in images)
     assert all(image["src"].startswith("data:image/png;base64,iVBOR") for image in images)
 
 
 @pytest.mark.parametrize(("name", "label"), [("$1 to $2", r"\$1 to \$2"), ("降水量", "Value")])
 def test_axis_labels(save, name, label):
-    figure = series_figure(analyse(ee.read_series(save(f"{name}\n1\n2\n")), "file"))
+    figure = series_figure(analyse(ee.read_series(save(f"{name}\n1\n2\n")), "file", Request()))
     assert label in [text.get_text() for text in figure.findobj(Text)]
 
 
