@@ -8,6 +8,8 @@ import numpy as np
 
 from .checking import check
 
+TYPED_IN = "The result is typed in. Have your code compute it."
+
 
 def check_computed(namespace: Mapping[str, object], *names: str) -> None:
     """Raise `AssertionError` if a notebook's variable holds numbers that were simply typed in.
@@ -35,10 +37,9 @@ def check_computed(namespace: Mapping[str, object], *names: str) -> None:
     last = dict(_bindings(cells if isinstance(cells, list) else []))
     for name in names:
         if name in namespace and (typed := _numbers(last.get(name))) is not None:
-            hint = "The result is typed in. Have your code compute it."
             value: np.ndarray = np.asarray(namespace[name])
             if np.array_equal(value, typed, equal_nan=value.dtype.kind == "f"):
-                check(name, value, np.inf, telltales={hint: typed})
+                check(name, value, np.inf, telltales={TYPED_IN: typed})
 
 
 def _bindings(cells: list[str]) -> Iterator[tuple[str, ast.expr | None]]:

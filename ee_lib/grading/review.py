@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from nbformat import NotebookNode, from_dict
 from nbgrader import utils
 
+from ..course.guesses import TYPED_IN
 from . import code
 from .answers import has_work, written_answers
 from .assembling import is_added, is_students
@@ -94,6 +95,8 @@ def _about_tasks(assignment: Assignment, notebook: NotebookNode) -> Iterator[str
             elsewhere = any(typed.search(c.source) for c in work if needs and is_added(c))
             if blank and (elsewhere or (tried and faults <= {"NotImplementedError"})):
                 yield f"“{title}” has work, but its test met {': '.join(filter(None, error))}."
+            if error[1].endswith(TYPED_IN):
+                yield f"“{title}” has a result that is typed in. Did other code compute it?"
             for name in sorted(name for name in needs if versions[name] > 1):
                 yield f"“{title}” failed, and `{name}` is written in {versions[name]} ways."
     if failed_here and any(cell.metadata.get("rerun") for cell in notebook.cells):

@@ -50,7 +50,7 @@ def test_a_correct_solution_in_all_the_wrong_places_gets_every_mark(assignment, 
     marks = desk.grade("--timeout", "600")
     row, page = marks["zoë.k"], desk.feedback("zoë.k")
     found = row["automatic"], row["out_of"], row["to_mark"]
-    assert found == ("70", "100", "3"), [row, *re.findall(r"(?m)^\w+Error: .*", page)]
+    assert found == ("70", "100", "3"), [row, *re.findall(r"(?m)^(?:\w+Error|Mistake): .*", page)]
     assert 'src="data:image/png' in page and "<math" in page and "<script" not in page
     assert not re.search(r"<code>[^<]*\\|<mi>\\", page)  # TeX that was not understood
     assert (marks["blank"]["total"], marks["blank"]["to_mark"]) == ("0", "0")
@@ -69,6 +69,15 @@ def test_a_correct_solution_in_all_the_wrong_places_gets_every_mark(assignment, 
     seen = [cell.source for student in ("", "blank") for cell in desk.released(student).cells]
     seen.append(html.unescape(re.sub(r"<[^>]*>", "", desk.feedback("blank"))))
     assert [line for line in secrets if any(line in text for text in seen)] == []
+
+
+def test_a_typed_result_loses_its_marks_and_goes_to_a_person(make_desk):
+    desk = make_desk("records", {"a": ""})
+    answers = model_answers(Assignment(SOURCES[-1])) | {"flood-plot": ""}
+    answers["river"] += "\nflood_level = 1234.5"
+    desk.hand_in("a.ipynb", desk.filled("a", answers))
+    row = desk.grade()["a"]
+    assert (row["status"], row["test-river"]) == ("check", "0") and "typed in" in row["note"]
 
 
 @settings(max_examples=6, deadline=None, derandomize=True)

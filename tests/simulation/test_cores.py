@@ -70,6 +70,7 @@ def test_numba_s_variable_overrides_the_quota(machine, monkeypatch):
 
 
 def test_a_sweep_keeps_to_the_quota(linear, monkeypatch):
+    ee.sweep(linear(), start=1, duration=1)  # whatever this imports must see the real pool
     sizes, pool = [], concurrent.futures.ThreadPoolExecutor
     monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
     monkeypatch.setattr(cores, "_groups", lambda: ["a group"])
