@@ -7,8 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import choice, number, whole
+from .coverage import calendar_blocks
 from .sampling import sampling
-from .series import as_series, has_unit, in_sequence, wall_clock
+from .series import as_series, has_unit, in_sequence
 
 
 def block_maxima(
@@ -36,8 +37,10 @@ def block_maxima(
         The month in which a year begins: 10 for water years, or 7 to keep a southern summer
         whole. A year is named for the calendar year in which it ends.
     coverage : float, optional
-        The share of its values that a block must have. The default is half of `size`, or for
-        calendar blocks 0.8 of the median number, so that a record of summers keeps its years.
+        The share of its values that a block must have. The default is half of `size`. A calendar
+        block must by default be watched for 0.8 of the usual time, so that a record of summers
+        keeps its years, and in months that hold 0.8 of the extremes. A list of peaks keeps every
+        year that has one.
 
     Returns
     -------
@@ -96,7 +99,19 @@ def _blocks(
         raise ValueError('start_month says when a year begins. Use it with the size "year".')
     if isinstance(size, str):
         choice("calendar block", size, ["year", "month"])
-        return _by_calendar(sign, values, size, times, int(start_month), coverage)
+        extremes, _, _, doubts = calendar_blocks(
+            values,
+            size,
+            times=times,
+            start_month=int(start_month),
+            coverage=coverage,
+            minima=sign < 0,
+        )
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=3)
+        # So that a fit can tell if it is asked for the wrong tail of these very values.
+        extremes.attrs["block_minima" if sign < 0 else "block_maxima"] = extremes.dropna().tolist()
+        return extremes
 
     array, stamps = in_sequence(values) if times is None else as_series(values, times)
     size = whole("size", size, low=1)
@@ -108,35 +123,6 @@ def _blocks(
     blocks = sign * array[:kept].reshape(-1, size)
     enough = (~np.isnan(blocks)).mean(axis=1) >= coverage
     return np.where(enough, sign * np.fmax.reduce(blocks, axis=1), np.nan)
-
-
-def _by_calendar(
-    sign: int,
-    values: ArrayLike,
-    size: str,
-    times: ArrayLike | None,
-    start_month: int,
-    coverage: float,
-) -> pd.Series:
-    array, stamps = as_series(values, times)
-    if stamps.dtype.kind != "M":
-        raise ValueError(
-            f"Blocks of a {size} need dates. Index the series by them or pass times= (convert "
-            "text with pandas.to_datetime), or give the number of values in a block."
-        )
-    if np.isnan(array).all():
-        raise ValueError("The series is empty, or all NaN. Pass at least one measured value.")
-    dates = wall_clock(stamps)
-    if size == "month":
-        labels = dates.to_period("M")
-        every = pd.period_range(labels[0], labels[-1], name=size)
-    else:
-        labels = dates.year + ((dates.month >= start_month) & (start_month > 1))
-        every = pd.RangeIndex(labels[0], labels[-1] + 1, name=size)
-    blocks = pd.Series(sign * array, name=getattr(values, "name", None)).groupby(labels)
-    counts = blocks.count()
-    enough = counts >= coverage * counts[counts > 0].quantile(0.5, interpolation="higher")
-    return sign * blocks.max().where(enough).reindex(every)
 
 
 def _check_unbroken(rows: NDArray) -> None:

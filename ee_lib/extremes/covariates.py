@@ -1,6 +1,5 @@
 """Covariates of a fit: checked, lined up with the values, and put on a common scale."""
 
-import warnings
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -9,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import choice, number
-from .series import as_times, as_values, is_constant, own_times, wall_clock
+from .series import as_times, as_values, is_constant, lined_up, wall_clock
 
 Columns: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
 
@@ -56,50 +55,21 @@ class Covariates:
         row = np.full(len(self.names), np.nan)
         for name, value in given.items():
             dated = hasattr(value, "year") or isinstance(value, np.datetime64)
-            row[self.place(name)] = number(name, _years(np.array([value]))[0] if dated else value)
+            row[self.place(name)] = number(name, as_years(np.array([value]))[0] if dated else value)
         if absent := [name for name in self.names if name not in given]:
             raise ValueError(f"Give a value for every covariate, also for {', '.join(absent)}.")
         return (row - self.centre) / self.spread
 
 
-def warn_of_trend(values: ArrayLike) -> None:
-    """Warn if a series that is indexed by dates or years plainly rises or falls (p < 0.001)."""
-    times = own_times(values)
-    if times is None or times.dtype.kind == "m":
-        return
-    years = _years(times) if times.dtype.kind == "M" else times
-    table = pd.DataFrame({"year": years, "value": as_values(values)}).dropna()
-    if times.dtype.kind != "M" and not table["year"].between(1000, 2500).all():
-        return
-    correlation = table.corr("spearman").iloc[0, 1]
-    if abs(correlation) * np.sqrt(len(table) - 1) > 3.29:
-        warnings.warn(
-            f"The values {'rise' if correlation > 0 else 'fall'} with time (rank correlation "
-            f"{correlation:.2f}), so these levels hold for no year in particular. Pass "
-            'covariates={"year": series.index}. To ignore the trend, pass series.to_numpy().',
-            stacklevel=3,
-        )
-
-
 def _column(name: str, column: ArrayLike, values: ArrayLike, seen: NDArray[np.bool_]) -> NDArray:
-    if isinstance(column, pd.Series) and isinstance(values, pd.Series):
-        if column.index.is_unique and values.index[seen].isin(column.index).all():
-            column = column.reindex(values.index)
-        elif not any(
-            isinstance(each.index, pd.RangeIndex) and each.index.start == 0
-            for each in (column, values)
-        ) and not column.index.equals(values.index):
-            raise ValueError(
-                f"The index of the covariate {name!r} lacks some labels of the values. Drop those "
-                "values, or pass the covariate as an array to match them by position."
-            )
+    column = lined_up(column, values, f"the covariate {name!r}")
     if np.shape(column) != seen.shape:
         raise ValueError(
             f"There are {seen.size} values but the covariate {name!r} has shape "
             f"{np.shape(column)}. Give one number for each value."
         )
     dated = pd.Index(column).inferred_type in ("datetime64", "datetime", "date", "period")
-    numbers = _years(column) if dated else as_values(column, f"The covariate {name!r}")
+    numbers = as_years(column) if dated else as_values(column, f"The covariate {name!r}")
     if np.isnan(numbers[seen]).any():
         raise ValueError(
             f"The covariate {name!r} is missing for {np.isnan(numbers[seen]).sum()} of the values. "
@@ -110,7 +80,7 @@ def _column(name: str, column: ArrayLike, values: ArrayLike, seen: NDArray[np.bo
     return numbers
 
 
-def _years(dates: ArrayLike) -> NDArray:
+def as_years(dates: ArrayLike) -> NDArray:
     """Return dates as years with a fraction, so that a slope is a change in a year."""
     local = wall_clock(as_times(dates))
     days = local.day_of_year - 1 + (local - local.normalize()) / pd.Timedelta(days=1)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .covariates import Columns, Covariates, warn_of_trend
+from .covariates import Columns, Covariates
+from .doubts import warn_of_pile, warn_of_repeats, warn_of_trend, warn_of_wrong_tail
 from .likelihood import Floats, Likelihood, Sample
 from .rounding import resolution_for
 from .series import as_values
@@ -123,7 +124,8 @@ def fit_gev(
         then stands for an interval. The default finds the step, and uses it if it is coarse enough
         to matter.
     censored : array_like of bool, optional
-        True where the real value is more extreme than the one given, as for ">2000".
+        True where the real value is more extreme than the one given, as for ">2000". Like a
+        covariate, a pandas series is matched to the values by label.
 
     Returns
     -------
@@ -148,7 +150,8 @@ def fit_gev(
     """
     what = "minima" if minima else "maxima"
     values = as_values(maxima, what) * (-1 if minima else 1)
-    seen, beyond = ~np.isnan(values), as_mask(censored, values)
+    seen = ~np.isnan(values)
+    beyond = as_mask(censored, maxima, seen)
     measured = values[seen & ~beyond]
     require_variety(measured, what, "Use shorter blocks or a longer record.")
     if np.mean(values[seen] == measured.min()) > 0.5:
@@ -157,6 +160,9 @@ def fit_gev(
             "are the same, as when most blocks hold only zeros. Use longer blocks."
         )
     table = Covariates(covariates, maxima, seen)
+    warn_of_wrong_tail(maxima, minima)
+    warn_of_pile(measured, minima)
+    warn_of_repeats(maxima)
     if not table.names:
         warn_of_trend(maxima)
     step = resolution_for(measured, resolution, thresholded=False)

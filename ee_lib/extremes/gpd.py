@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..checks import number
 from .clustering import clusters, exceedances
 from .covariates import Columns, Covariates
+from .doubts import warn_of_pile, warn_of_repeats, warn_of_trend
 from .likelihood import Floats, Likelihood, Sample
 from .rounding import resolution_for, true_threshold
 from .runs import highest_of_each
@@ -213,7 +214,8 @@ def fit_gpd(
     sign = -1 if minima else 1
     array, threshold = sign * as_values(values), sign * number("threshold", threshold)
     stamps = own_times(values) if times is None else as_series(values, times)[1]
-    seen, beyond = ~np.isnan(array), as_mask(censored, array)
+    seen = ~np.isnan(array)
+    beyond = as_mask(censored, values, seen)
     chosen, what = exceedances(array, threshold, sign), "exceedances"
     if (beyond & (array <= threshold)).any():
         raise ValueError(
@@ -230,6 +232,10 @@ def fit_gpd(
     cure = f"{'Raise' if minima else 'Lower'} the threshold or use a longer record."
     require_variety(measured, what, cure)
     table = Covariates(covariates, values, seen)
+    warn_of_repeats(values)
+    warn_of_pile(measured, minima)
+    if not table.names:
+        warn_of_trend(values, array > threshold)
     step = resolution_for(measured, resolution, thresholded=True)
     sample = Sample(array[chosen], table.rows(chosen), beyond[chosen], step)
     if step > np.ptp(measured):

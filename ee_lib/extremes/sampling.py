@@ -34,6 +34,12 @@ class Sampling:
         """The time from the first value to the last, of which a gap counts as one step."""
         return float(np.where(self.gaps, self.step, self.steps).sum())
 
+    @property
+    def spans(self) -> NDArray[np.float64]:
+        """The time for which each value stands: its step, or at a gap the last ordinary step."""
+        steps = pd.Series(np.r_[np.where(self.gaps, np.nan, self.steps), np.nan])
+        return steps.ffill().fillna(self.step).to_numpy()
+
     def unseen(self, measured: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Return how much of each step went unobserved, through an absent row or a NaN.
 

@@ -1,6 +1,7 @@
 """Turn a list, an array, or an xarray or pandas series into checked values and times."""
 
 import datetime
+import re
 from typing import TypeAlias
 
 import numpy as np
@@ -39,6 +40,7 @@ def as_series(values: ArrayLike, times: ArrayLike | None) -> tuple[NDArray[np.fl
     array = as_values(values)
     stamps = own_times(values) if times is None else as_times(times)
     if stamps is None:
+        _check_labels_in_order(values)
         return array, np.arange(array.size)
 
     if stamps.shape != array.shape:
@@ -61,12 +63,32 @@ def in_sequence(values: ArrayLike) -> tuple[NDArray[np.float64], Times]:
     Dates must be in order. Numbers that are not may be mere labels of rows, and are ignored.
     """
     array, times = as_values(values), own_times(values)
-    if times is None or not (has_unit(times) or (times[1:] > times[:-1]).all()):
+    if times is None:
+        return as_series(values, None)
+    if not (has_unit(times) or (times[1:] > times[:-1]).all()):
         return array, np.arange(array.size)
     if array.size and times[0] > times[-1]:
         instants = _instants(as_series(array[::-1], times[::-1])[1])
         return array, instants[-1] - instants[::-1]
     return as_series(array, times)
+
+
+def lined_up(column: ArrayLike, values: ArrayLike, name: str) -> ArrayLike:
+    """Return what goes with each value in the order of the values, if both have labels."""
+    ours, theirs = _labels(values), _labels(column)
+    if ours is None or theirs is None or ours.equals(theirs):
+        return column
+    if theirs.is_unique and ours[~np.isnan(as_values(values))].isin(theirs).all():
+        labelled = (
+            column if isinstance(column, pd.Series) else pd.Series(np.asarray(column), theirs)
+        )
+        return labelled.reindex(ours)
+    if any(isinstance(each, pd.RangeIndex) and each.start == 0 for each in (ours, theirs)):
+        return column
+    raise ValueError(
+        f"The index of {name} lacks some labels of the values, or repeats them. Drop those "
+        f"values, or pass {name} as an array to match them by position."
+    )
 
 
 def has_unit(times: Times) -> bool:
@@ -122,15 +144,43 @@ def is_constant(mean: float, deviation: float) -> bool:
 
 def own_times(values: object) -> Times | None:
     """Return the coordinate of an xarray series or the index of a pandas one, if it is a time."""
-    if hasattr(values, "dims"):
-        index = values.indexes.get(values.dims[0])  # type: ignore[attr-defined]
-    else:
-        index = getattr(values, "index", None)
-    if not isinstance(index, pd.Index):
+    if (index := _labels(values)) is None:
         return None
     if index.dtype.kind in "iufmM" or index.inferred_type in ("period", "date", "datetime"):
         return as_times(index)
     return None
+
+
+def text_dates(index: pd.Index) -> pd.DatetimeIndex | None:
+    """Return the dates in an index of text such as "2020-12-31", if that is what it holds."""
+    if not index.size or not re.match(r"\d{4}[-/]\d\d", str(index[0])):
+        return None
+    if index.inferred_type != "string":
+        return None
+    dates = pd.to_datetime(index, format="ISO8601", errors="coerce", utc=True).dropna()
+    return dates if dates.size > index.size / 2 else None
+
+
+def _check_labels_in_order(values: object) -> None:
+    """Text is not taken for time, but it can show that the rows are shuffled or stacked."""
+    if (index := _labels(values)) is None:
+        return
+    for level in map(index.get_level_values, range(index.nlevels)):
+        dates = level if level.dtype.kind == "M" else text_dates(level)
+        if dates is not None and not (
+            dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+        ):
+            raise ValueError(
+                "The dates in the index are out of order. Choose one site if there are several, "
+                "and sort the series by time, as with series.sort_index()."
+            )
+
+
+def _labels(values: object) -> pd.Index | None:
+    if dims := getattr(values, "dims", None):
+        return values.indexes.get(dims[0])  # type: ignore[attr-defined]
+    index = getattr(values, "index", None)
+    return index if isinstance(index, pd.Index) else None
 
 
 def as_times(times: ArrayLike) -> Times:

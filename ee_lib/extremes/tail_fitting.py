@@ -5,13 +5,14 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import chdtrc
 
 from .covariates import Covariates
 from .likelihood import HIGHEST_SHAPE, LOWEST_SHAPE, REGULAR_SHAPE, Floats, Likelihood, Sample
 from .searching import Function, plausible_ends
-from .series import is_constant
+from .series import is_constant, lined_up
 
 if TYPE_CHECKING:
     from scipy.stats.distributions import rv_frozen
@@ -34,12 +35,18 @@ def require_variety(sample: NDArray, what: str, cure: str) -> None:
         )
 
 
-def as_mask(censored: ArrayLike | None, values: NDArray) -> NDArray[np.bool_]:
-    """Return which values are censored."""
-    mask = np.zeros(values.shape, dtype=bool) if censored is None else np.asarray(censored)
-    if mask.shape != values.shape or not np.isin(mask, [0, 1]).all():
+def as_mask(censored: ArrayLike | None, values: ArrayLike, seen: NDArray[np.bool_]) -> NDArray:
+    """Return which of the values that were `seen` are censored."""
+    if censored is None:
+        return np.zeros(seen.shape, dtype=bool)
+    mask = np.asarray(lined_up(censored, values, "censored"))
+    if (
+        mask.shape != seen.shape
+        or pd.isna(mask[seen]).any()
+        or not np.isin(mask[seen], [0, 1]).all()
+    ):
         raise ValueError("censored needs True or False for each value, as in values >= 2000.")
-    return mask.astype(bool)
+    return np.where(seen, mask, False).astype(bool)
 
 
 class LikelihoodRatio(NamedTuple):

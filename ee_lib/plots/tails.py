@@ -1,5 +1,6 @@
 """Plots that show whether an extreme value fit can be believed."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -181,15 +182,17 @@ def threshold_stability(
     found, problem = {}, "There are no thresholds. Give some, or use a longer record."
     for threshold in as_values(thresholds, "thresholds"):
         try:
-            fit = fit_gpd(
-                values,
-                threshold,
-                min_gap=min_gap,
-                times=times,
-                minima=minima,
-                resolution=resolution,
-                censored=censored,
-            )
+            # What is doubtful about the series is said once, not for every threshold.
+            with warnings.catch_warnings(action="ignore" if found else None, category=UserWarning):
+                fit = fit_gpd(
+                    values,
+                    threshold,
+                    min_gap=min_gap,
+                    times=times,
+                    minima=minima,
+                    resolution=resolution,
+                    censored=censored,
+                )
             found[fit.threshold] = fit.shape, *fit.shape_interval()
         except ValueError as error:
             problem = str(error)

@@ -75,8 +75,10 @@ def test_the_step_is_found_on_a_ragged_grid_and_among_strays():
 
 def test_continuous_values_are_taken_as_exact_even_if_some_repeat():
     values = np.random.default_rng(0).exponential(size=300)
-    for same in (values, values.repeat(12), np.minimum(values, np.sort(values)[-3])):
+    for same in (values, values.repeat(12)):
         assert ee.fit_gpd(same, 2).resolution == ee.fit_gev(same).resolution == 0
+    with pytest.warns(UserWarning, match="3 of the extremes are exactly"):
+        assert ee.fit_gpd(np.minimum(values, np.sort(values)[-3]), 2).resolution == 0
 
 
 def test_a_given_resolution_is_obeyed():
