@@ -4,6 +4,8 @@ Each row draws many records from a distribution in SciPy, and fits each with the
 """
 
 import argparse
+import contextlib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,6 +15,7 @@ from scipy import stats
 from scipy.stats.distributions import rv_frozen
 
 import ee_lib as ee
+from ee_lib.extremes.searching import best_point
 from ee_lib.extremes.tail_fitting import TailFit
 
 
@@ -42,8 +45,8 @@ class Case:
             self.trend * time
         )
 
-    def covers(self, rng: np.random.Generator, confidence: float) -> tuple[bool, bool]:
-        """Fit one record, and tell whether the intervals hold the true level and shape."""
+    def fit(self, rng: np.random.Generator) -> tuple[TailFit, float]:
+        """Draw one record. Return its fit at the end of the record, and the period to check."""
         time = np.linspace(0, 1, self.size)
         values = self.record(self._moved(self.law.rvs(self.size, random_state=rng), time))
         covariates = {"time": time} if self.trend else None
@@ -55,7 +58,24 @@ class Case:
         else:
             period, threshold = 2 * self.size, self.record(self.law.isf(self.share))
             fit = ee.fit_gpd(values, threshold, covariates=covariates, censored=censored)
-        fit = fit.at(time=1) if self.trend else fit
+        return fit.at(time=1) if self.trend else fit, period
+
+    def rejects(self, rng: np.random.Generator) -> tuple[bool, bool]:
+        """Tell whether the true shape is rejected as too high, and as too low, at 95%.
+
+        This needs no search for the ends of an interval, so it is quick and checks that search.
+        """
+        fit = self.fit(rng)[0]
+        likelihood, best = fit._likelihood, fit._point
+        limits = likelihood.limits()
+        limits.lb[0] = limits.ub[0] = self.shape
+        held = best_point(likelihood.cost, np.r_[self.shape, best[1:]], limits, likelihood.size)
+        rejected = 2 * (likelihood.cost(held) - likelihood.cost(best)) > fit._cutoff(0.95)
+        return rejected and fit.shape < self.shape, rejected and fit.shape > self.shape
+
+    def covers(self, rng: np.random.Generator, confidence: float) -> tuple[bool, bool]:
+        """Fit one record, and tell whether the intervals hold the true level and shape."""
+        fit, period = self.fit(rng)
         low, high = fit.return_interval(period, confidence)
         least, most = fit.shape_interval(confidence)
         return low <= self.true_level(period) <= high, least <= self.shape <= most
@@ -96,15 +116,32 @@ def coverage(case: Case, records: int, confidence: float = 0.95) -> tuple[NDArra
     return np.mean(hits, axis=0), records - len(hits)
 
 
+def print_shapes(only: str, records: int) -> None:
+    """Print the coverage of the shape alone, on other records than those of the main table."""
+    print("| Record | Shape, % | Interval too low, % | Too high, % |\n|---|---|---|---|")
+    for name, case in CASES.items():
+        if re.search(only, name):
+            rng, misses = np.random.default_rng(1), []
+            for _ in range(records):
+                with contextlib.suppress(ValueError):
+                    misses.append(case.rejects(rng))
+            low, high = 100 * np.mean(misses, axis=0)
+            print(f"| {name} | {100 - low - high:.1f} | {low:.1f} | {high:.1f} |", flush=True)
+
+
 def main() -> None:
     """Print a Markdown table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=400, help="for each row")
-    parser.add_argument("--only", default="", help="the rows whose name holds this text")
+    parser.add_argument("--only", default="", help="the rows whose name matches this pattern")
+    parser.add_argument("--shapes", action="store_true", help="test the shape alone, quickly")
     arguments = parser.parse_args()
+    if arguments.shapes:
+        print_shapes(arguments.only, arguments.records)
+        return
     print("| Record | Extremes | Level, % | Shape, % | Refused |\n|---|---|---|---|---|")
     for name, case in CASES.items():
-        if arguments.only in name:
+        if re.search(arguments.only, name):
             (level, shape), refused = coverage(case, arguments.records)
             share = case.law.sf(case.law.isf(case.share)) if case.share else 1
             cells = f"{case.size * share:.0f} | {100 * level:.0f} | {100 * shape:.0f} | {refused}"

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
 
 from ..checks import number
 from .clustering import clusters, exceedances
@@ -139,6 +140,15 @@ class GPDFit(TailFit):
 
     def _slope_unit(self) -> float:
         return 1.0
+
+    def _cutoff(self, confidence: float) -> float:
+        cutoff = super()._cutoff(confidence)
+        if self._likelihood.plain:
+            return cutoff
+        # The usual cutoff is for large samples. This one is exact for a normal regression with as
+        # many values and parameters, and tends to the usual one.
+        free = self.n_exceedances - self._point.size
+        return self.n_exceedances * np.log1p(stdtrit(free, (1 + confidence) / 2) ** 2 / free)
 
     def _reduced_variate(self, period: NDArray) -> NDArray:
         milder = "raise" if self.minima else "lower"

@@ -78,6 +78,7 @@ class Likelihood:
         table, self._counts = np.unique(table, axis=0, return_counts=True)
         x, self._censored, self.rows = table[:, 0], table[:, 1] > 0, table[:, 2:]
         self._rounded = sample.resolution > 0
+        self.plain = not (self._rounded or self._censored.any() or self.rows.size)
         half = np.where(self._censored, 0, sample.resolution / unit / 2)
         self.low, self.high = np.maximum(x - half, self.floor), x + half
         self._fixed = None if self.rows.size else self._rescale(starts[0])
@@ -181,8 +182,7 @@ class Likelihood:
     def fit(self) -> NDArray:
         """Return the best point, and turn to spacings if the tail is too abrupt."""
         point = self.best()
-        plain = not (self._rounded or self._censored.any() or self.rows.size)
-        if point[0] < REGULAR_SHAPE and plain:
+        if point[0] < REGULAR_SHAPE and self.plain:
             x = self._rescale(point)[0].repeat(self._counts)
             last = _groups(x)
             self._marks, self._shares = x[last], np.diff(last, prepend=-1, append=x.size)

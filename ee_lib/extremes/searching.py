@@ -6,8 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, minimize
 
-from .uncertainty import normal_quantile
-
 Function = Callable[[NDArray], float]
 
 
@@ -24,14 +22,14 @@ def best_point(cost: Function, start: NDArray, limits: Bounds, size: int) -> NDA
 
 
 def plausible_ends(
-    quantity: Function, cost: Function, best: NDArray, limits: Bounds, confidence: float
+    quantity: Function, cost: Function, best: NDArray, limits: Bounds, cutoff: float
 ) -> tuple[NDArray, NDArray]:
     """Return the plausible points at which a quantity is least and greatest.
 
-    A point is plausible if a likelihood-ratio test would not reject it. The range of a
+    A point is plausible if its likelihood-ratio statistic is below the cutoff. The range of a
     quantity over those points is its profile-likelihood interval.
     """
-    ceiling = cost(best) + normal_quantile(confidence) ** 2 / 2
+    ceiling = cost(best) + cutoff / 2
     # Measure steps and the quantity in rough standard errors, which suits the optimiser.
     step, estimate = _conditional_errors(cost, best), quantity(best)
     spread = np.linalg.norm([quantity(best + move) - estimate for move in np.diag(step)])

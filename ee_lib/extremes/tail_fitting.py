@@ -13,6 +13,7 @@ from .covariates import Covariates
 from .likelihood import HIGHEST_SHAPE, LOWEST_SHAPE, REGULAR_SHAPE, Floats, Likelihood, Sample
 from .searching import Function, plausible_ends
 from .series import is_constant, lined_up
+from .uncertainty import normal_quantile
 
 if TYPE_CHECKING:
     from scipy.stats.distributions import rv_frozen
@@ -261,9 +262,13 @@ class TailFit:
         slopes = unit * self._point[first:][: len(self.covariates)] / self._covariates.spread
         return dict(zip(self.covariates, slopes.tolist(), strict=True))
 
+    def _cutoff(self, confidence: float) -> float:
+        """Return the likelihood-ratio statistic at which an interval ends."""
+        return normal_quantile(confidence) ** 2
+
     def _ends(self, quantity: Function, confidence: float) -> tuple[NDArray, NDArray]:
         cost, limits = self._likelihood.cost, self._likelihood.limits()
-        return plausible_ends(quantity, cost, self._point, limits, confidence)
+        return plausible_ends(quantity, cost, self._point, limits, self._cutoff(confidence))
 
     def _interval(self, place: int, confidence: float) -> tuple[float, float]:
         low, high = (float(end[place]) for end in self._ends(lambda p: p[place], confidence))

@@ -179,7 +179,8 @@ def threshold_stability(
     """
     if thresholds is None:
         thresholds = _thresholds(as_values(values), minima)
-    found, problem = {}, "There are no thresholds. Give some, or use a longer record."
+    found: dict[float, tuple[float, float, float]] = {}
+    problem = "There are no thresholds. Give some, or use a longer record."
     for threshold in as_values(thresholds, "thresholds"):
         try:
             # What is doubtful about the series is said once, not for every threshold.

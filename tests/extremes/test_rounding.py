@@ -136,3 +136,10 @@ def test_an_interval_stops_at_the_threshold():
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         ee.fit_gpd(COUNTS, 4, **options)
+
+
+def test_a_short_rounded_tail_gets_the_cutoff_of_a_regression():
+    values = stats.genpareto(0.2).ppf(np.arange(0.5, 30) / 30)
+    confidence = stats.chi2(1).cdf(30 * np.log1p(stats.f(1, 27).ppf(0.95) / 27))
+    exact, fine = ee.fit_gpd(values, 0), ee.fit_gpd(values, 0, resolution=1e-5)
+    assert fine.shape_interval() == pytest.approx(exact.shape_interval(confidence), abs=2e-3)
