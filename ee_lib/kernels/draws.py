@@ -12,7 +12,7 @@ import math
 from collections.abc import Callable
 
 from .functions import log32, polynomial
-from .lanes import FLOAT32, FLOAT64, INT32, Lanes, convert, sqrt, stack, view
+from .lanes import FLOAT32, FLOAT64, INT32, Lanes, convert, maximum, sqrt, stack, view, where
 from .records import Pack
 
 # The increment and the multipliers of SplitMix64 (Steele, Lea and Flood).
@@ -56,13 +56,46 @@ def kicks(x: Lanes, clock: Lanes, pack: Pack) -> tuple[Lanes, Callable[[Lanes], 
     if pack.recipe.noise is None:
         return x, lambda y: y
     (draw, spread, at_zero), size = pack.recipe.noise, pack.p[-1] * pack.shares * sqrt(pack.h)
-    whole = {"normal": normal, "uniform": uniform}[draw](pack.keys, clock)[: len(pack.x)]
+    whole = (uniform if draw == "uniform" else normal)(pack.keys, clock)[: len(pack.x)]
+
+    def luck(half: int) -> Lanes:
+        return uniform(pack.keys, clock ^ (half << 61))[: len(pack.x)]
+
     if pack.recipe.method == "euler":
+        if draw == "branching":
+            return x, lambda y: at_zero(_branch(y, size * size, whole, luck(1)))
         return x, lambda y: at_zero(y + size * (whole * spread(x)))
     # With one more draw, each half of a normal one is independent of the other.
-    lean = normal(pack.keys, clock ^ -1)[: len(pack.x)] if draw == "normal" else 0.0
+    lean = normal(pack.keys, clock ^ -1)[: len(pack.x)] if draw != "uniform" else 0.0
 
-    def kick(y: Lanes, twice_half: Lanes) -> Lanes:
+    def kick(y: Lanes, twice_half: Lanes, half: int) -> Lanes:
+        if draw == "branching":
+            return at_zero(_branch(y, 0.5 * size * size, 0.5**0.5 * twice_half, luck(half)))
         return at_zero(y + 0.5 * size * (twice_half * spread(y)))
 
-    return kick(x, whole + lean), lambda y: kick(y, whole - lean)
+    return kick(x, whole + lean, 1), lambda y: kick(y, whole - lean, 2)
+
+
+def _branch(state: Lanes, c: Lanes, z: Lanes, u: Lanes) -> Lanes:
+    """Chance births and deaths: x becomes a number of mean x and variance c x, never negative.
+
+    A normal kick, clipped at zero, would add to the mean. This is Andersen's quadratic-exponential
+    step, from a normal draw `z` and a uniform one `u`. A displacement below x follows its slope.
+    """
+    x = state[: len(z)]
+    # Well above zero it is (sqrt(m) + sqrt(a) z)**2, which tends to x + sqrt(c x) z.
+    a = 0.5 * c / (1.0 + sqrt(1.0 - 0.5 * c / x))
+    m = x - a
+    cross = sqrt(m * a) * z
+    many = maximum(x + 2.0 * cross + a * (z * z - 1.0), 0.0)
+    # Near zero the population dies out, or else its size is exponential.
+    odds = 2.0 * x / ((x + c) * (u + 2.0**-32))
+    tail = convert(log32(convert(maximum(odds, 1.0), FLOAT32, "fptrunc")), FLOAT64, "fpext")
+    kicked, plenty = (x > 0.0) & (c > 0.0), c < 1.5 * x
+    new = where(kicked, where(plenty, many, 0.5 * (x + c) * tail), x)
+    if len(state) == len(x):
+        return new
+    share = a / (2.0 * x * m)  # the slope of a is -a * share
+    slope = 1.0 + cross * ((1.0 + a * share) / m - share) - a * share * (z * z - 1.0)
+    slope = where(plenty, slope, where(odds > 1.0, 0.5 * (tail + c / x), 0.0))
+    return stack(new, where(kicked, slope, 1.0) * state[len(x) :])

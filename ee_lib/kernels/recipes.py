@@ -114,12 +114,7 @@ def _linearise_kick(size: Formulas, mend: Formulas) -> tuple[Formulas, Formulas]
     """Add rows for a displacement: that of a second orbit, which gets the same draws."""
     state = size.variables
     (shift, sizes), (_, mends) = _linearise(size.rows, state), _linearise(mend.rows, state)
-    # At zero, a root has no slope, and the rule for negative values does not yet apply.
-    steep = [row.has(sp.Pow) for row in size.rows]
-    sizes = tuple(
-        sp.Piecewise((slope, x > 0), (0, True)) if root else slope
-        for x, slope, root in zip(state, sizes, steep, strict=True)
-    )
+    # At zero, the rule for negative values does not yet apply.
     mends = tuple(
         sp.Piecewise((same, x >= 0), (slope, True))
         for x, same, slope in zip(state, shift, mends, strict=True)

@@ -8,11 +8,12 @@ import numpy as np
 from .. import checks
 
 # A kind of noise is a draw, "normal" or "uniform", times a function of the species, as in a model.
+# The draw "branching" is a whole kick of its own, whose variance is in proportion to the species.
 KINDS: dict[str, tuple[str, Callable[[float], float]]] = {
     "gaussian": ("normal", lambda x: 1),
     "uniform": ("uniform", lambda x: 1),
     "multiplicative": ("normal", lambda x: x),
-    "demographic": ("normal", lambda x: np.sqrt(np.maximum(0, x))),
+    "demographic": ("branching", lambda x: x),
 }
 AT_ZERO = {"reflect": lambda x: abs(x), "clip": lambda x: np.maximum(0, x), "free": lambda x: x}
 
@@ -33,7 +34,8 @@ class Noise:
         The draw is standard normal; or uniform on [0, 1), which has a positive mean and so acts
         as an inflow of ``amplitude / (2 * sqrt(dt))``; or standard normal times the species'
         value before the kick (Itô's convention); or times the root of that value, as for chance
-        births and deaths.
+        births and deaths. That last draw is skewed near zero, so that it keeps its mean and
+        variance and yet never takes more than there is.
     at_zero : {"reflect", "clip", "free"}
         What happens when a step ends below zero: change its sign, set it to zero, or leave it.
         A model that is not declared ``nonnegative`` is always left free. Demographic noise clips

@@ -1,6 +1,7 @@
 """Noise for each species, demographic noise, and a Runge-Kutta step between kicks."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -83,6 +84,29 @@ def test_demographic_noise_gives_fellers_mean_and_chance_of_extinction(linear, m
     extinct = np.exp(-2 * rate / (size**2 * (1 - np.exp(-rate * time))))
     assert (end == 0).mean() == pytest.approx(extinct, abs=4 * 0.5 / np.sqrt(members))
     assert end.mean() == pytest.approx(np.exp(rate * time), abs=4 * end.std() / np.sqrt(members))
+
+
+@sound
+@pytest.mark.parametrize("method", ["euler", "rk4"])
+@pytest.mark.parametrize("start", [0.002, 0.007, 0.03])
+def test_a_demographic_kick_keeps_its_mean_and_variance_near_zero(linear, method, start):
+    how = {"start": start, "dt": 0.01, "noise": ee.Noise(1, "demographic"), "method": method}
+    with warnings.catch_warnings(action="ignore", category=ee.AccuracyWarning):
+        scan = ee.sweep(linear(rate=1e-9), None, 40_000, 0.01, 0, **how)
+    end = 2 * scan["average"].values.ravel() - start
+    assert scan["minimum"].min() >= 0
+    assert end.mean() == pytest.approx(start, abs=4 * end.std() / 200)
+    assert end.var() == pytest.approx(0.01 * start, rel=0.08)
+
+
+@sound
+def test_immigration_sets_the_mean_under_demographic_noise():
+    sink = ee.model(nonnegative=True)(lambda x: 0.01 - x)()
+    how = {"start": 0.01, "noise": ee.Noise(1, "demographic"), "method": "rk4"}
+    mean, error, _ = ee.mean_and_error(
+        ee.sweep(sink, None, 512, 300, 10, **how)["average"].values.ravel()
+    )
+    assert mean == pytest.approx(0.01, abs=4 * error) and error < 3e-4
 
 
 @sound

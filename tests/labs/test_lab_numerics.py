@@ -190,6 +190,16 @@ def test_demographic_noise_leaves_the_extinct_extinct(run_script, method):
     assert x.min() == x[-1] == 0
 
 
+@pytest.mark.parametrize("method", ["euler", "rk4"])
+def test_demographic_noise_adds_nothing_to_the_mean(run_script, method):
+    sink = ee.model(nonnegative=True)(lambda x: 0.1 - x)()
+    lab = ee.labs.noise_lab(sink, start=[0.1], transient=0, duration=10_000, dt=0.05)
+    (x,) = solve(
+        run_script, lab, {"amplitude": 1, "kind": "demographic", "method": method, "seed": 1}
+    )
+    assert x.mean() == pytest.approx(0.1, abs=4 * np.sqrt(0.1 / 10_000))
+
+
 def test_the_nudged_copy_goes_on_from_the_end_of_the_transient(run_script):
     lab = ee.labs.divergence_lab(ee.model(lambda t, x: 2 * t)(), start=[0], transient=3, duration=1)
     call = "solvePair(rhs, [], config, 1e-8).orbits[0].series[0].at(-1)"

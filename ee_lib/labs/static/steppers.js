@@ -45,6 +45,7 @@ class Kicks {
     this.shares = Float64Array.from(shares ?? Array(size).fill(1));
     this.strength = amplitude * Math.sqrt(dt);
     this.random = new Random(seed);
+    this.luck = new Random(seed + 0x40000000);
     this.uniform = kind === "uniform";
     this.multiplicative = kind === "multiplicative";
     this.demographic = kind === "demographic";
@@ -57,14 +58,26 @@ class Kicks {
     return this.uniform ? this.random.uniform() : this.random.gaussian();
   }
 
-  /** Kick the `value` of species i. The size of the kick may depend on its value `before`. */
-  kicked(i, value, before, draw) {
+  /** Kick the `value` of species i, by one of `parts` of a step. Its value `before` may count. */
+  kicked(i, value, before, draw, parts = 1) {
     if (!this.shares[i]) return value;
     if (this.multiplicative) draw *= before;
-    if (this.demographic) draw *= Math.sqrt(Math.max(before, 0));
-    value += this.strength * this.shares[i] * draw;
+    const size = this.strength * this.shares[i];
+    if (this.demographic) value = branch(value, size ** 2 / parts, draw * parts ** 0.5, this.luck);
+    else value += size * draw;
     return value < 0 && this.reflect ? -value : value < 0 && this.clip ? 0 : value;
   }
+}
+
+/** Chance births and deaths, as in kernels/draws.py: mean x, variance c x, and never negative. */
+function branch(x, c, z, luck) {
+  if (!(x > 0 && c > 0)) return x;
+  if (c < 1.5 * x) {
+    const a = (0.5 * c) / (1 + Math.sqrt(1 - (0.5 * c) / x));
+    return (Math.sqrt(x - a) + Math.sqrt(a) * z) ** 2;
+  }
+  const odds = (2 * x) / ((x + c) * (luck.uniform() + 2 ** -33));
+  return 0.5 * (x + c) * Math.log(Math.max(odds, 1));
 }
 
 function eulerMaruyama(rhs, p, size, dt, noise) {
@@ -92,7 +105,7 @@ function halfKicks(size, dt, count, noise) {
       }
     },
     give(x, j) {
-      for (let i = 0; i < size; i++) x[i] = kicks.kicked(i, x[i], x[i], parts[i][j]);
+      for (let i = 0; i < size; i++) x[i] = kicks.kicked(i, x[i], x[i], parts[i][j], count);
     },
   };
 }
