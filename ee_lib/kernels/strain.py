@@ -33,7 +33,8 @@ def strain(march: March, *, nearby: bool = False) -> Floats:
     stretches, recipe = march.samples.stretches(), march.scheme.recipe
     count, orbit = 128 if march.samples.alone else 16, np.arange(len(march.alive))
     # Multiples of the golden ratio cover the orbit's life evenly, and fall into step with no cycle.
-    index = (np.arange(count)[:, None] * 0.618034 % 1 * stretches.reached.sum(axis=0)).astype(int)
+    when = np.arange(count) * 0.618034 % 1
+    index = (when[:, None] * stretches.reached.sum(axis=0)).astype(int)
     x, clocks = stretches.start.transpose(1, 0, 2)[:, index, orbit], stretches.clock[index]
     with np.errstate(all="ignore"):
         if recipe.adaptive:  # it keeps to its tolerance, but not below the negligible size
@@ -47,12 +48,18 @@ def strain(march: March, *, nearby: bool = False) -> Floats:
         if nearby:
             angles = np.arange(1, x[..., 0].size + 1).reshape(*x.shape[:2], 1) ** 2
             x = x * (1 + 0.01 * np.cos(angles)) + 1e-30
-        error, distance, kick = _try_step(march, x, clocks)
+        errors, distances, kicks = _try_step(march, x, clocks)
+        error, distance, kick = errors.max(axis=0), distances.max(axis=0), kicks.max(axis=0)
         found, error = error.max(axis=0) / _WORST, error[:count]
         if recipe.neutral:  # here the errors of bursts add up too; say one step in ten is in one
             found = np.fmax(found, found * _WORST * 0.1 * march.clocks / _TOTAL)
         usual, share = _usual(error), _usual(error / (distance[:count] + 1e-12))
-        steady = np.minimum(share / _USUAL, usual * march.clocks / _TOTAL)
+        # Small swings about a large mean are a result too, so errors add up against those.
+        late = x[:, :count][:, when > 0.5]
+        size = abs(late).max(axis=1)
+        zoom = np.fmax(size / (5 * np.ptp(late, axis=1) + 1e-6 * size), 1)
+        total = _usual((errors[:, :count] * zoom[:, None]).max(axis=0)) * march.clocks
+        steady = np.minimum(share / _USUAL, total / _TOTAL)
         if recipe.noise:
             variance = _usual(kick[:count] ** 2)
             if recipe.method == "euler":
@@ -93,7 +100,7 @@ def _wildest(march: March, pieces: Stretches, size: Floats, count: int) -> tuple
 def _try_step(march: March, x: Floats, clocks: Integers) -> list[Floats]:
     """A step's error, its distance and its kick, from `x` as (species, sample, orbit).
 
-    Each is relative, and that of the worst species.
+    Each is relative to the size of its species.
     """
     lanes, span = march.fill_lanes(np.arange(clocks.size)), march.span(1)
     start, times = x.reshape(len(x), -1).take(lanes, axis=1), clocks.take(lanes)[None]
@@ -110,7 +117,7 @@ def _try_step(march: March, x: Floats, clocks: Integers) -> list[Floats]:
     one, halves = end(1), end(2)
     size = np.maximum(np.maximum(abs(x), abs(halves)), _least(x))
     gaps = one - halves, halves - x, np.zeros(1) if kicked is None else kicked - one
-    return [np.fmin((abs(gap) / size).max(axis=0), 1) for gap in gaps]  # NaN counts as 1
+    return [np.fmin(abs(gap) / size, 1) for gap in gaps]  # NaN counts as 1
 
 
 def _run(march: March, orbits: Orbits, span: Span) -> Tape:

@@ -39,7 +39,7 @@ def is_pulsed(rates: Exprs, state: Exprs) -> bool:
         # A polynomial in time is followed without error, so nothing keeps the steps short.
         if rate.has(*ticks) and felt[x] <= ticks and rate.is_polynomial(*ticks):
             return True
-        if any(_is_sharp(part, drivers) for part in sp.preorder_traversal(rate)):
+        if any(is_sharp(part, drivers) for part in sp.preorder_traversal(rate)):
             return True
     return False
 
@@ -61,7 +61,8 @@ def is_neutral(rates: Exprs, state: Exprs, known: tuple[tuple[sp.Symbol, float],
     return len(rates) > 1 and (np.allclose(after, before) or np.allclose(after, 2 * before))
 
 
-def _is_sharp(part: sp.Basic, drivers: set[sp.Symbol]) -> bool:
+def is_sharp(part: sp.Basic, drivers: set[sp.Symbol]) -> bool:
+    """Whether this part of a formula can make something sudden of a smooth driver."""
     if part.is_Atom or part.is_Add or part.is_Mul or not part.free_symbols & drivers:
         return False
     if part.is_Pow:

@@ -7,7 +7,6 @@ results then change, and it names the first setting under which they stop changi
 
 import hashlib
 import itertools
-import math
 import pickle
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,9 +16,10 @@ import numpy as np
 from ..kernels.marching import Scheme
 from ..kernels.methods import METHODS
 from ..kernels.records import Floats, Integers, Orbits
-from .caution import is_ignored, warn
+from .caution import is_ignored, keep_inflow, warn
 from .grid import Grid
 from .measures import Measure
+from .shocks import spoilt_shock
 from .trials import Case, compare
 
 _SUSPECTS = 16  # grid points to try, at most
@@ -35,7 +35,12 @@ def watch(grid: Grid, strain: Floats, measure: Measure) -> None:
     """Warn if the results of `grid` are spoilt. `strain` has a value for each orbit, or NaN."""
     strain = np.where(np.isnan(strain), 1.01, strain)  # unknown, so in doubt
     strained = bool(strain.max() > 1)
-    if not (strained or grid.scheme.recipe.pulsed) or is_ignored():
+    if is_ignored():
+        return
+    if message := spoilt_shock(grid, strain.reshape(-1, grid.shape[-1])):
+        warn(message)
+        return
+    if not (strained or grid.scheme.recipe.pulsed):
         return
     if case := _draw_up(grid, strain.reshape(-1, grid.shape[-1]), measure):
         key = hashlib.sha256(pickle.dumps((case, strained))).digest()
@@ -62,9 +67,7 @@ def _draw_up(grid: Grid, strain: Floats, measure: Measure) -> Case | None:
     for point, number in zip(points, numbers, strict=True):
         fellows = point * members + np.arange(min(members, _ENSEMBLE))
         ensembles.append(_copies(grid, fellows if together[point] else np.full(_ENSEMBLE, number)))
-        place = zip(grid.axes.items(), np.unravel_index(number, grid.shape), strict=False)
-        words = ", ".join(f"{name} = {axis[i]:g}" for (name, axis), i in place)
-        places.append(words and f" at {words}")
+        places.append(grid.place(number))
     most_steps = _MOST_STEPS * (10 if grid.scheme.recipe.neutral else 1)  # its errors add up
     if doubt.max() <= 1:  # we only look for a missed pulse
         most_steps /= 6
@@ -139,7 +142,4 @@ def _message(scheme: Scheme, fault: str, better: Scheme, *, settled: bool) -> st
     cure = f"Use {', '.join(setting)}."
     if not settled:
         cure = f"Even {', '.join(setting)} was not enough. Go further, or slow the fastest process."
-    if old.one_sided and better.h != scheme.h:
-        factor = math.sqrt(better.h / scheme.h)
-        cure += f" To keep the inflow of uniform noise, multiply its amplitude by {factor:.3g}."
-    return f"{cause} for this model: {fault}. {cure}"
+    return f"{cause} for this model: {fault}. {cure}{keep_inflow(scheme, better.h)}"

@@ -1,7 +1,10 @@
 """The warning for a result that the way of computing it has spoilt."""
 
 import inspect
+import math
 import warnings
+
+from ..kernels.marching import Scheme
 
 
 class AccuracyWarning(UserWarning):
@@ -28,6 +31,14 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("ee_lib."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def keep_inflow(scheme: Scheme, h: float) -> str:
+    """What else must change, if anything, for a reader who is told to use the step `h`."""
+    if not scheme.recipe.one_sided or h == scheme.h:
+        return ""
+    factor = math.sqrt(h / scheme.h)
+    return f" To keep the inflow of uniform noise, multiply its amplitude by {factor:.3g}."
 
 
 def is_ignored() -> bool:

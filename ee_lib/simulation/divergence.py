@@ -1,5 +1,13 @@
 """The error for an orbit that the integration method lost."""
 
+import numpy as np
+
+from ..kernels.marching import Scheme
+from ..kernels.records import Orbits
+from ..models.calculus import Values
+from ..models.definition import Model
+from ..models.tracing import TIME
+
 
 class DivergenceError(ValueError):
     """The integration method broke down, because its step was too coarse for the model.
@@ -15,10 +23,35 @@ class DivergenceError(ValueError):
     """
 
 
-def divergence(time: float, h: float, where: str = "") -> DivergenceError:
-    """The error for an orbit that the method lost."""
+def divergence(
+    model: Model, scheme: Scheme, orbit: Orbits, time: float, where: str = ""
+) -> DivergenceError:
+    """The error for an orbit that the method lost. `orbit` holds its start."""
+    h, opening = scheme.h, f"The integration diverged at t = {time:.6g}{where}"
+    cure = f"dt = {h / 5:.2g}"
+    if not (scheme.recipe.noise or scheme.recipe.adaptive):
+        cure = f'method="adaptive", which finds the step that it needs, or {cure}'
+    for name, loss in _losses_at_zero(model, orbit, time).items():
+        return DivergenceError(
+            f"{opening}. The equations go on removing {name} when none is left, as a fixed quota "
+            "does, so a step of any length takes it below zero. Let that loss fade out: multiply "
+            f"it by np.minimum(1, {name} / {4 * h * max(loss, h):.1g}). If {name} was not running "
+            f"out then, the step is too coarse: try {cure}."
+        )
     return DivergenceError(
-        f"The integration diverged at t = {time:.6g}{where}: the step dt = {h:.6g} is too coarse "
-        f"there. This is a numerical failure, not a blow-up. Try dt = {h / 5:.2g}. If a smaller dt "
-        "fails at the same time, the equations themselves turn negative or undefined there."
+        f"{opening}: the step dt = {h:.6g} is too coarse there. This is a numerical failure, not a "
+        f"blow-up. Try {cure}. If a smaller dt fails at the same time, the equations themselves "
+        "turn negative or undefined there."
     )
+
+
+def _losses_at_zero(model: Model, orbit: Orbits, time: float) -> dict[str, float]:
+    """The rate of loss of each density that can run out in a finite time."""
+    point = {TIME: time, **dict(zip(model.state_symbols, orbit.state[:, 0], strict=True))}
+    point |= dict(zip(model.parameter_symbols, orbit.parameters[:-1, 0], strict=True))
+    rows = zip(model.species, model.state_symbols, model.equations, strict=True)
+    with np.errstate(all="ignore"):
+        losses = {name: -float(Values(point | {x: 1e-200})[rate]) for name, x, rate in rows}
+    return {
+        name: loss for name, loss in losses.items() if model.nonnegative and 1e-160 < loss < 1e30
+    }

@@ -98,6 +98,12 @@ class Grid:
         clocks = np.zeros((1, len(numbers)), dtype=np.int64)
         return Orbits(self.starts[member].T.copy(), parameters, self.keys[:, member], clocks)
 
+    def place(self, number: int) -> str:
+        """Where on the grid an orbit is, as in " at r = 2"; or nothing if there is no grid."""
+        place = zip(self.axes.items(), np.unravel_index(number, self.shape), strict=False)
+        words = ", ".join(f"{name} = {axis[i]:g}" for (name, axis), i in place)
+        return words and f" at {words}"
+
     def blank(
         self, variables: Mapping[str, Mapping[str, Sequence[object]]], settings: Settings
     ) -> xr.Dataset:
@@ -131,7 +137,8 @@ class Grid:
             *places, member = np.unravel_index(numbers[i], self.shape)
             point = [f"{k} = {v[j]:g}" for (k, v), j in zip(self.axes.items(), places, strict=True)]
             where = f" ({', '.join([*point, f'member {member}'])})"
-            raise divergence(found["end_time"][i], self.scheme.h, where)
+            orbit = self.orbits(numbers[i : i + 1])
+            raise divergence(self.model, self.scheme, orbit, found["end_time"][i], where)
 
 
 def enter(result: xr.Dataset, numbers: Integers, found: Found) -> None:

@@ -12,6 +12,7 @@ from ..kernels.marching import March, Scheme
 from ..kernels.recipes import Recipe
 from ..kernels.records import Floats, Found, Orbits
 from ..kernels.statistics import TERMS, summarise
+from ..models.structure import has_corners
 
 TOLERATED = 0.01  # a change of a result by this fraction of its size is no fault
 
@@ -50,26 +51,41 @@ def statistics(
     march, units = March(scheme, orbits, lambda work: None), scheme.steps // unit
     march.skip(scheme.transient)
     origin, high, low = march.state.copy(), march.state.copy(), march.state.copy()
+    late_high, late_low = np.full_like(high, -np.inf), np.full_like(low, np.inf)
     sums, course = np.zeros((len(TERMS) * len(species), len(march.alive))), {}
     segment = min(every, scheme.segment) if every and scheme.recipe.adaptive else scheme.segment
     stops = np.geomspace(units, min(max(every / unit, 1), units), 40 if path else 1)
-    for stop in (scheme.transient + unit * np.unique(stops.round().astype(int))).tolist():
+    stops = np.unique(np.append(stops, max(units / 2, 1)).round().astype(int))
+    for stop in (scheme.transient + unit * stops).tolist():
+        late = march.clocks.max() >= scheme.transient + unit * (units // 2)
         for columns, _, tape, tally in march.rounds(
             stop - int(march.clocks.max()), segment, origin
         ):
             sums[:, columns] += tally.sums[: len(sums), : len(columns)]
             high[:, columns] = np.maximum(high[:, columns], tape.tops.max(axis=0))
             low[:, columns] = np.minimum(low[:, columns], tally.lowest[:, : len(columns)])
+            if late:
+                late_high[:, columns] = np.maximum(late_high[:, columns], tape.tops.max(axis=0))
+                late_low[:, columns] = np.minimum(
+                    late_low[:, columns], tally.lowest[:, : len(columns)]
+                )
         course[f"{{}} at t = {stop * scheme.h:.6g}"] = march.state.copy()
 
     # What is left of a species that has died away is no measure of it.
     size = np.maximum(np.maximum(abs(high), abs(low)), 1e-4 * abs(orbits.state))
     tables = {"the maximum of {}": (high, size), "the minimum of {}": (low, size)}
+    means = sums.reshape(len(TERMS), *size.shape) / (scheme.steps + (not scheme.recipe.adaptive))
+    own = summarise(dict(zip(TERMS, means, strict=True)), origin, high, low)
+    # Small swings about a large mean count by their own size, if they last. But a method's own
+    # jitter lasts too: that of adaptive steps, and that of an orbit which slides along a jump.
+    recipe = scheme.recipe
+    if units >= 200 and (
+        recipe.noise or not (recipe.adaptive or has_corners(recipe.equations[0].rows))
+    ):
+        lasting = (high - low < 0.5 * size) & (late_high - late_low > 0.5 * (high - low))
+        swings = np.where(lasting, own.deviation, np.nan)
+        tables["the standard deviation of {}"] = swings, swings + 1e-7 * size
     if not path:
-        means = sums.reshape(len(TERMS), *size.shape) / (
-            scheme.steps + (not scheme.recipe.adaptive)
-        )
-        own = summarise(dict(zip(TERMS, means, strict=True)), origin, high, low)
         tables["the average of {}"] = own.average, abs(own.average) + own.deviation + 0.01 * size
         tables["the deviation of {}"] = own.deviation, own.deviation + 0.05 * size
     # Once chaos or noise has parted the orbits, no step could have followed one to its end.

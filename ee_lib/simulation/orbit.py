@@ -107,7 +107,7 @@ def simulate(
         end = endings(march)
     last = int(end.step[0])
     if end.diverged[0]:
-        raise divergence(last * scheme.h, scheme.h)
+        raise divergence(model, scheme, grid.orbits(np.arange(1)), last * scheme.h)
     measure = functools.partial(statistics, species=model.species, every=every, path=True)
     watch(grid, strain(march), measure)
 

@@ -97,6 +97,76 @@ def test_a_pulse_narrower_than_the_step():
     assert cured(ee.simulate, narrow(), 1, 50)["x"][-1] == pytest.approx(1 + np.pi**0.5, rel=0.01)
 
 
+@ee.model(nonnegative=True)
+def culled(t, x, *, when=0.0, days=0.0, dose=0.0, bell=0.0):
+    span = days / 365
+    cull = ((t >= when) & (t < when + span)) + bell * np.exp(-(((t - when / 2) / span) ** 2))
+    return x * (1 - x) - x * cull / span + dose * ((t - 0.3012) % 1 < 1e-4) / 1e-4
+
+
+def cull(when, days, **others):
+    """No parameter is at its default, so that all of these share their kernels."""
+    return culled(when=when, days=days, **{"dose": 1e-300, "bell": 1e-300} | others)
+
+
+def left_by_cull(days):
+    span = days / 365
+    return np.exp(span - 1) / (1 + np.expm1(span - 1) / (1 - 1 / span))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_single_cull_at_any_time_is_right_or_warned_and_then_cured(seed):
+    random = np.random.default_rng(seed)
+    days, how = 10 ** random.uniform(-0.3, 2), {"start": 1, "duration": 300, "transient": 50}
+    model = cull(random.uniform(50, 340), days)
+    scan, message = told(ee.sweep, model, **how)
+    if message:
+        assert scan["minimum"].item() != pytest.approx(left_by_cull(days), rel=0.005)
+        scan = ee.sweep(model, **how | advice(message))
+    assert scan["minimum"].item() == pytest.approx(left_by_cull(days), rel=0.015)
+
+
+def test_a_smooth_shock_and_doses_that_every_step_misses():
+    how = {"start": 1, "duration": 10, "transient": 0}
+    scan = cured(ee.sweep, cull(12.6062, 0.1, bell=1), **how)
+    assert scan["minimum"].item() == pytest.approx(np.exp(-(np.pi**0.5)), rel=0.01)
+    top = 1.5
+    for _ in range(9):
+        top = 0.5 + 1 / (1 + (1 / top - 1) / np.e)
+    for method in ("rk4", "adaptive"):
+        scan = cured(ee.sweep, cull(99, 1, dose=0.5), method=method, **how)
+        assert scan["maximum"].item() == pytest.approx(top, rel=0.01)
+
+
+def test_a_cull_in_the_transient_counts_only_until_it_is_forgotten():
+    how = {"start": 1, "duration": 20, "transient": 50}
+    assert ee.sweep(cull(10.3031, 1), **how)["minimum"].item() == pytest.approx(1)
+    assert "near t = 49.3" in told(ee.sweep, cull(49.3031, 1), **how)[1]
+
+
+def test_small_swings_about_a_large_mean():
+    spring = ee.model(lambda x: 100 * (1000 - x))()
+    how = {"start": 1000, "noise": ee.Noise(0.1), "method": "rk4"}
+    scan = cured(ee.sweep, spring, None, 16, 50, 1, **how)
+    assert scan["deviation"].mean() == pytest.approx(0.1 / 200**0.5, rel=0.02)
+
+
+def test_a_quota_that_empties_the_stock_is_named_and_the_advice_works():
+    def quota(fade):
+        return ee.model(nonnegative=True)(lambda x: x * (1 - x) - 0.3 * fade(x))()
+
+    with pytest.raises(ee.DivergenceError, match="removing x when none is left") as error:
+        ee.simulate(quota(lambda x: x > 0), 1, 20)
+    small = float(re.findall(r"np.minimum\(1, x / (\S+)\)", str(error.value))[0])
+    run = ee.simulate(quota(lambda x: np.minimum(1, x / small)), 1, 20)
+    assert run["x"][-1] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_stiff_model_is_sent_to_the_adaptive_method():
+    with pytest.raises(ee.DivergenceError, match='Try method="adaptive"'):
+        ee.simulate(logistic(r=2500), 0.5, 1)
+
+
 def test_the_warning_depends_on_neither_threads_nor_workers_nor_resuming(tmp_path, monkeypatch):
     how = {"over": {"r": np.linspace(5, 380, 70)}, "start": 0.5, "duration": 5, "transient": 5}
     scan, message = told(ee.sweep, logistic(), threads=1, **how)
