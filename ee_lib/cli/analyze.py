@@ -96,6 +96,8 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         default=[],
         help="also count this as a missing value, as in --missing -999; may be repeated",
     )
+    add("--ceiling", metavar="X", type=_number, help="the gauge's top: read X as at least X")
+    add("--floor", metavar="X", type=_number, help="the gauge's bottom: read X as at most X")
     add("--date-order", choices=["day-first", "month-first", "year-first"], help="for 01/02/03")
     add("--decimal", metavar="MARK", help="point or comma")
     add("--separator", metavar="NAME", help="comma, semicolon, tab, pipe, space or none")
@@ -140,6 +142,8 @@ def run(arguments: argparse.Namespace) -> None:
             skip_rows=arguments.skip_rows,
             where=where,
             repeats=arguments.repeats,
+            ceiling=arguments.ceiling,
+            floor=arguments.floor,
         )
     request = Request(**{field.name: getattr(arguments, field.name) for field in fields(Request)})
     name = "".join(letter if letter.isprintable() else " " for letter in source.name)

@@ -5,7 +5,8 @@ from calendar import monthrange
 
 from .advice import quote
 from .cells import month_number
-from .date_parts import date_parts
+from .date_parts import WATER_YEAR, calendar_years, date_parts, day_column
+from .groups import labels_of
 from .table import Table, column_kind, times_across
 
 VALUE = "value"
@@ -13,6 +14,8 @@ VALUE = "value"
 
 def unfold(table: Table, column: str | int | None, notes: list[str]) -> Table | None:
     """Return the long form of a wide table. None if it is not wide, or one column is wanted."""
+    if yearbook := _yearbook(table, column, notes):
+        return yearbook
     if any(name.casefold() == str(column).casefold() for name in table.names):
         return None
     if times := times_across(tuple(table.names)):
@@ -35,20 +38,62 @@ def unfold(table: Table, column: str | int | None, notes: list[str]) -> Table | 
     years = table.column(parts["year"]).cells
     if "month" in parts and (days := _numbered(table.names, "d|day|tag|value", 31)):
         months = table.column(parts["month"]).cells
+        years = calendar_years(table.names[parts["year"]], years, months, notes)
         cells = [_days(days, *when) for when in zip(years, months, strict=True)]
         return _long(table, days, [parts["year"], parts["month"]], "date", cells, notes)
     if named := _months(table.names):
-        order = list(named.values())
-        if not _follow_on(order):  # as when a pivot table has sorted them by name
-            named = dict(sorted(named.items(), key=lambda item: item[1]))
-        elif order != sorted(order) and years[0].isdecimal():
-            notes.append(
-                "The months run through New Year. Each row was taken to end in the year that it "
-                "names, as a water year does. If not, write its years as 1990/91."
-            )
-        cells = [_dated_months(named, year) for year in years]
+        cells = _months_of_rows(table, parts["year"], named, notes)
         return _long(table, sorted(named), [parts["year"]], "date", cells, notes)
     return None
+
+
+def _yearbook(table: Table, column: str | int | None, notes: list[str]) -> Table | None:
+    """Unfold a table with years and days down the side, and months across. `column` may be one."""
+    named = _months(table.names)
+    year, day = (date_parts(table).get("year"), day_column(table)) if named else (None, None)
+    wanted = [
+        i
+        for i in named
+        if column in (None, VALUE) or str(column).casefold() == table.names[i].casefold()
+    ]
+    if year is None or day is None or not wanted:
+        return None
+    rows = zip(_months_of_rows(table, year, named, notes), table.column(day).cells, strict=True)
+    cells = [
+        [
+            (i, f"{first[:-2]}{number:0>2}")
+            for i, first in firsts
+            if i in wanted and not _is_padding(first, number)
+        ]
+        for firsts, number in rows
+    ]
+    long = _long(table, wanted, [year, day, *named], "date", cells, notes)
+    order = sorted(range(len(long.rows)), key=lambda i: long.rows[i][-2])
+    return Table(long.names, [long.rows[i] for i in order], [long.lines[i] for i in order])
+
+
+def _is_padding(first: str, day: str) -> bool:
+    """Say whether the month that begins on the date `first` is too short to have this day."""
+    month = re.fullmatch(r"(\d{4})-(\d\d)-01", first)
+    return bool(
+        month and day.isdecimal() and monthrange(*map(int, month.groups()))[1] < int(day) < 32
+    )
+
+
+def _months_of_rows(
+    table: Table, year: int, named: dict[int, int], notes: list[str]
+) -> list[list[tuple[int, str]]]:
+    """Return, for each row, its columns of months and the first day of each."""
+    years, order = labels_of(table, year), list(named.values())
+    if order == sorted(order) or not _follow_on(order):  # a pivot table may sort them by name
+        first = 10 if WATER_YEAR.fullmatch(table.names[year]) else 1
+        named = dict(sorted(named.items(), key=lambda item: (item[1] - first) % 12))
+    if list(named.values()) != sorted(order) and years[0].isdecimal():
+        notes.append(
+            "The months run through New Year. Each row was taken to end in the year that it "
+            "names, as a water year does. If not, write its years as 1990/91."
+        )
+    return [_dated_months(named, cell) for cell in years]
 
 
 def _long(
@@ -72,7 +117,8 @@ def _long(
         rows += [(*(row[i] for i in labels), time, row[i]) for i, time in dated]
         lines += [line] * len(dated)
     first, last = (quote(table.names[i]) for i in (across[0], across[-1]))
-    notes.append(f"Read the columns {first} to {last} as times, running across each row.")
+    if len(across) > 1:
+        notes.append(f"Read the columns {first} to {last} as times, running across each row.")
     return Table([*(table.names[i] for i in labels), time_name, VALUE], rows, lines)
 
 

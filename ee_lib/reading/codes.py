@@ -42,29 +42,43 @@ def _at_top(levels: NDArray, counts: NDArray, sign: int = 1) -> list[float]:
     for i in range(max(len(levels) - 3, 1), len(levels)):
         rest = levels[3 if i > 2 * _NEAR else 0 : i]  # the other end may hold codes too
         gap, span = levels[i] - rest[-1], rest[-1] - rest[0]
+        is_only_negative = sign < 0 and i == len(levels) - 1 and levels[i] > 0 >= rest[-1]
         if found and counts[i] > 1:  # it lies beyond a code
             is_code = True
-        elif _is_usual(sign * levels[i]):
-            is_code = gap > span / 10 and (counts[i] > 1 or 2 * i >= len(levels))
-        elif counts[i] == 1 or i < 5:
+        elif _is_usual(sign * levels[i]) and gap > span / 10:
+            is_code = counts[i] > 1 or 2 * i >= len(levels)
+        elif i < 5:
             is_code = False
+        elif is_only_negative and _is_odd_negative(levels, counts):
+            is_code = True
         else:
-            # The only negative value, where zero is the commonest: rain or counts with a -1.
-            is_below_zero = sign < 0 and i == len(levels) - 1 and rest[-1] == 0
-            is_code = (
-                gap > span
-                or (is_below_zero and counts[i - 1] > max(2 * counts[i], counts[i - 2]))
-                or (gap > span / 10 and _is_odd_tie(levels[: i + 1], counts[: i + 1]))
+            is_code = counts[i] > 1 and (
+                gap > span or _is_cut_off(levels[: i + 1], counts[: i + 1], gap > span / 10)
             )
         if is_code:
             found.append(levels[i])
     return found
 
 
-def _is_odd_tie(levels: NDArray, counts: NDArray) -> bool:
-    """Say whether the last value repeats too often for one that lies where values are sparse."""
-    if abs(levels[-1]) in (0, 100):  # natural limits
-        return False
+def _is_odd_negative(levels: NDArray, counts: NDArray) -> bool:
+    """Judge a record's only negative value, which comes last, as the levels are mirrored."""
     *spaces, gap = np.diff(levels[-_NEAR - 1 :])
+    if counts[-1] == 1:
+        return bool(gap > 2 * sum(spaces) and (levels[-1] % 1 == 0 or _is_usual(-levels[-1])))
+    zero_is_commonest = levels[-2] == 0 and counts[-2] > max(2 * counts[-1], counts[-3])
+    return bool(zero_is_commonest or gap > 4 * np.median(spaces))
+
+
+def _is_cut_off(levels: NDArray, counts: NDArray, is_far: bool) -> bool:
+    """Say whether the last value repeats in a place where the others have died out."""
+    *spaces, gap = np.diff(levels[-_NEAR - 1 :])
+    # Wet days are commonest beside the dry ones, whatever least amount the gauge records.
+    shares = counts[:-1].cumsum() / counts[:-1].sum()
+    inner, outer = levels[np.searchsorted(shares, [0.8, 0.9])]
+    thins_out = levels[-2] - outer > outer - inner
+    if thins_out and gap > 2 * sum(spaces):
+        return True
+    if abs(levels[-1]) in (0, 100) and not (thins_out and gap > sum(spaces)):  # natural limits
+        return False
     log_chance = (counts[-1] - 1) * np.log10(min(spaces) / gap)
-    return bool(log_chance < -3 and counts[-1] > 2 * np.median(counts[-6:-1]))
+    return bool(is_far and log_chance < -3 and counts[-1] > 2 * np.median(counts[-6:-1]))

@@ -54,7 +54,7 @@ def choose_columns(
     if not time or time_column is False:
         times = None
     elif time == list(parts.values()):
-        times = join_parts(table, parts)
+        times = join_parts(table, parts, notes)
     else:
         times = _with_clock(*map(table.column, time))
     others = [i for i, kind in kinds.items() if i not in (value, *time) and kind != "missing"]

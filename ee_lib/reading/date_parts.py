@@ -1,15 +1,21 @@
 """Find a date that is spread over several columns, such as year, month and day, and join it."""
 
+import calendar
 import re
 from datetime import date, timedelta
 
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .advice import quote
 from .cells import MISSING, Column, month_number
 from .table import Table
 
 # Each part's usual names, and the range that its numbers must lie in.
 _PARTS = {
     "year": (
-        r"(.*[ _.])?(year|yr)|y|yy|yyyy|jahr|année|annee|año|ano|anno|jaar|år|rok|год|年",
+        r"(.*[ _.])?(year|yr)|wy|wateryear|y|yy|yyyy|jahr|année|annee|año|ano|anno|jaar|år|rok|год|年",
         9999,
     ),
     "month": (r"month|mon|mnth|mo|mm|m|monat|mois|mes|mês|mese|maand|месяц|月", 12),
@@ -19,6 +25,7 @@ _PARTS = {
     "day of year": (r"day|doy|[jy]day|julian([ _.]?day)?|day[ _.]?of[ _.]?year", 366),
     "week": (r"week|wk|woche|semaine|semana", 53),
 }
+WATER_YEAR = re.compile(r"wy|(water|hydro\w*|w)[ _.]?(year|yr)", re.I)
 
 
 def date_parts(table: Table, taken: int | None = None) -> dict[str, int]:
@@ -76,7 +83,43 @@ def _number(cell: str) -> int:
     return int(cell) if cell.isdecimal() and len(cell) < 5 else month_number(cell) or -1
 
 
-def join_parts(table: Table, parts: dict[str, int]) -> Column:
+def day_column(table: Table) -> int | None:
+    """Find the days of the month, in a table that has no column of months."""
+    for i, name in enumerate(table.names):
+        if re.fullmatch(_PARTS["day"][0] + "|date", name, re.I):
+            days = {_number(cell) for cell in table.column(i).cells[:500]}
+            if days >= set(range(1, 29)) and max(days) <= 31:
+                return i
+    return None
+
+
+def calendar_years(name: str, years: list[str], months: list[str], notes: list[str]) -> list[str]:
+    """Undo water years, which show by their heading or by running from December into January."""
+    year, month = (_numbers(cells) for cells in (years, months))
+    is_new = np.diff(year, prepend=-1) != 0
+    wraps = np.flatnonzero((month[:-1] == 12) & (month[1:] == 1) & ~is_new[1:])
+    firsts = month[is_new][is_new.cumsum()[wraps] - 1]
+    # In shuffled rows, January follows December only by chance.
+    in_order = np.count_nonzero((np.diff(month) < 0) & ~is_new[1:]) == wraps.size
+    start = int(pd.Series(firsts).mode()[0]) if wraps.size and in_order else 1
+    if not 1 < start <= 12:
+        if not WATER_YEAR.fullmatch(name):
+            return years
+        start = 10
+    notes.append(
+        f"Took {quote(name)} as years that begin in {calendar.month_name[start]} and are named for "
+        "the year in which they end. If that is wrong, give calendar dates."
+    )
+    earlier = ((month >= start) & (year > 0)).tolist()
+    return [str(_number(y) - 1) if back else y for y, back in zip(years, earlier, strict=True)]
+
+
+def _numbers(cells: list[str]) -> NDArray[np.intp]:
+    known = {cell: _number(cell) for cell in set(cells)}
+    return np.array([known[cell] for cell in cells])
+
+
+def join_parts(table: Table, parts: dict[str, int], notes: list[str]) -> Column:
     """Spell the parts as one date."""
     columns = [table.column(i) for i in parts.values()]
     pieces = [[cell.removesuffix(".0") for cell in column.cells] for column in columns]
@@ -88,6 +131,7 @@ def join_parts(table: Table, parts: dict[str, int]) -> Column:
     else:
         numbers = {cell: str(month_number(cell) or cell) for cell in set(pieces[1])}
         pieces[1] = [numbers[cell] for cell in pieces[1]]
+        pieces[0] = calendar_years(columns[0].name, pieces[0], pieces[1], notes)
         spelling = ["{}/{}", "{}/{}/{}", "{}/{}/{} {}:00", "{}/{}/{} {}:{:0>2}"][len(parts) - 2]
         cells = list(map(spelling.format, *pieces))
     return Column(", ".join(column.name for column in columns), cells, table.lines)

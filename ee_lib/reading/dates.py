@@ -23,19 +23,18 @@ _PLAIN_FORMATS = [
 ]
 DATE_ORDERS = tuple(_FORMATS)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d|\d{8}T")
+_ZONE = re.compile(r"[T ][\d:.]+ ?(?:Z|([-+])(\d\d):?(\d\d)?)$")
 _CLOCK_AT_END = re.compile(rf"[ T]{CLOCK.pattern}$", re.I)
 
 
 def parse_dates(column: Column, order: str | None, notes: list[str]) -> Dates:
-    """Return the column's dates. Those with a time zone are converted to UTC."""
+    """Return the column's dates. Those with a time zone stay in local time."""
     if _ISO.match(column.cells[0]):
         dates = _try_format(column.cells, "ISO8601")
         if np.isnat(dates).any() and (known := _without_unknown_days(column, notes)):
             column, dates = known, _try_format(known.cells, "ISO8601")
         if not np.isnat(dates).any():
-            if re.search(r":\d\d(\.\d+)? ?[-+](?!00:?00)\d\d", column.cells[0]):
-                notes.append("The times have a zone, and were converted to UTC.")
-            return dates
+            return _local(column, dates, notes) if _ZONE.search(column.cells[0]) else dates
 
     days, seconds = zip(*map(_split_clock, column.cells), strict=True)
     # Hourly records repeat each day many times, so each spelling is parsed only once.
@@ -66,8 +65,28 @@ def parse_dates(column: Column, order: str | None, notes: list[str]) -> Dates:
                 f"{option('date_order', 'month-first')}."
             )
     if "%y" in form:
-        _check_century(column, dates, order, notes)
+        dates = _settle_century(column, dates, order, notes)
     return dates + np.round(np.array(seconds) * 1e6).astype("timedelta64[us]")
+
+
+def _local(column: Column, utc: Dates, notes: list[str]) -> Dates:
+    """Undo the conversion to UTC, which would move a local midnight into the day before."""
+    codes, endings = pd.factorize(np.array([cell[10:] for cell in column.cells], dtype=object))
+    minutes = [
+        int(zone[1] + "1") * (60 * int(zone[2]) + int(zone[3] or 0)) if zone and zone[1] else 0
+        for zone in map(_ZONE.search, (" 0" + ending for ending in endings))
+    ]
+    offsets = np.array(minutes, dtype="timedelta64[m]")[codes]
+    if not any(minutes):
+        return utc
+    # Within a day, a change of the clocks would repeat an hour or leave one out.
+    if len(set(minutes)) > 1 and (np.diff(np.unique(utc)) < np.timedelta64(22, "h")).any():
+        notes.append(
+            f"The clocks change, so all times are given in standard time, UTC{min(minutes) / 60:+g}."
+        )
+        return utc + offsets.min()
+    notes.append("The times have a zone, and are given in local time, as written.")
+    return utc + offsets
 
 
 def _without_unknown_days(column: Column, notes: list[str]) -> Column | None:
@@ -117,15 +136,25 @@ def _if_year_first(column: Column, order: str | None) -> str:
     return f" If the year comes first, use {option('date_order', 'year-first')}."
 
 
-def _check_century(column: Column, dates: Dates, order: str | None, notes: list[str]) -> None:
-    """Two-digit years are taken as 1969 to 2068. A wrong century shows as a leap in time."""
-    steps = np.diff(dates) / np.timedelta64(1, "D")
-    if ((steps > 0).any() and (steps < 0).any()) or (np.abs(steps) > 50 * 365).any():
+def _settle_century(column: Column, dates: Dates, order: str | None, notes: list[str]) -> Dates:
+    """Two-digit years come as 1969 to 2068. Keep the file's order, and end before next year."""
+    months = dates.astype("datetime64[M]")
+    leaps = np.round(np.diff(months).astype(int) / 1200).astype(int)
+    settled = months - 1200 * np.r_[0, leaps.cumsum()]
+    excess = settled.max() - (np.datetime64("today", "Y") + 1)
+    settled -= 1200 * (excess.astype(int) // 1200 + 1)
+    dates = settled + (dates - months)
+
+    years = np.diff(dates) / np.timedelta64(365, "D")
+    # A long gap could as well be a step back, as where a second site begins.
+    longest = 10 if leaps.any() else 50
+    if ((years > 0).any() and (years < 0).any()) or (np.abs(years) > longest).any():
         raise ValueError(
-            f"The years in {column.name!r} have two digits and the dates are not in order, so "
-            f"their century is unclear. Write four digits.{_if_year_first(column, order)}"
+            f"The years in {column.name!r} have two digits, and the dates are out of order or far "
+            f"apart, so their century is unclear. Write four digits.{_if_year_first(column, order)}"
         )
     notes.append(
         f"The years have two digits: {column.cells[0]!r} was read as "
         f"{dates[0].astype('datetime64[D]')}."
     )
+    return dates

@@ -20,7 +20,7 @@ def choose_rows(table: Table, where: Mapping[str | int, object], notes: list[str
     """Keep the rows that have the wanted text, in any letter case, in each of these columns."""
     for name, wanted in where.items():
         index = look_up(table, name)
-        cells = _labels(table, index)
+        cells = labels_of(table, index)
         distinct = list(dict.fromkeys(cells))
         matches = {cell for cell in distinct if cell == str(wanted)}
         matches |= {cell for cell in distinct if _key(cell) == _key(str(wanted))}
@@ -43,7 +43,7 @@ def _key(cell: str) -> str:
     return whole[1] if (whole := re.fullmatch(r"0*(\d+)(\.0*)?", text)) else text
 
 
-def _labels(table: Table, index: int) -> list[str]:
+def labels_of(table: Table, index: int) -> list[str]:
     """Return a column's cells. A label that only heads its block of rows is copied down it."""
     cells = table.column(index).cells
     if cells[0] and 2 * cells.count("") > len(cells):
@@ -59,7 +59,7 @@ def notice_groups(
     present: NDArray[np.bool_],
     values: NDArray[np.float64],
     times: NDArray[np.float64] | None,
-    pool: bool = False,
+    pool: str | None = None,
 ) -> list[str]:
     """Refuse rows that surely belong to several series, unless to `pool` them; question others.
 
@@ -73,7 +73,7 @@ def notice_groups(
         names = f"{_PLACE}|{_KIND}" if is_text else _PLACE
         is_named = bool(re.fullmatch(f"(.*[ _.])?({names})({_ENDING})", table.names[index], re.I))
         if is_named or is_text or not is_plain:
-            cells = np.array(_labels(table, index), dtype=object)[present]
+            cells = np.array(labels_of(table, index), dtype=object)[present]
             distinct = pd.unique(cells)
             keys = dict(zip(distinct, pd.factorize(pd.Series(map(_key, distinct)))[0], strict=True))
             groups = pd.Series(cells).map(keys).to_numpy()
@@ -84,6 +84,9 @@ def notice_groups(
                     labels = [cell for cell in distinct if cell]
                     found.append((verdict, is_named, is_text, -n_filled, -index, labels))
     if not found:
+        if pool == "sum" and times is not None and (unequal := _unequal(times, pool)):
+            cure = f"If they sample one quantity, use {option('repeats', 'mean')}."
+            return [Caution(f"{unequal} {cure}")]
         return _unlabelled(times) if times is not None and not (is_plain or pool) else []
 
     verdict, *_, minus_index, labels = max(found)
@@ -98,8 +101,31 @@ def notice_groups(
             f"{option('repeats', 'max')}."
         )
     if pool and times is not None and len(times) > 1.2 * len(np.unique(times)):
+        if unequal := _unequal(times, pool):
+            cells = pd.Series(labels_of(table, -minus_index))[present]
+            fullest = {spelling_of(table, -minus_index): cells[cells != ""].mode()[0]}
+            return [
+                Caution(
+                    f"{unequal} The rows of {listing(labels)} do not all cover the same times. "
+                    f"Choose one series, as in {option('where', fullest)}."
+                )
+            ]
         return [f"Pooled the rows of {listing(labels)}."]
     return [Caution(f"{message} They were taken as one series.")]
+
+
+def _unequal(times: NDArray, how: str) -> str | None:
+    """A sum feels every absent value. The other ways to pool feel a lasting change of effort."""
+    sizes = np.unique(times, return_counts=True)[1]
+    if np.ptp(sizes) == 0:
+        return None
+    thirds = [part.mean() for part in np.array_split(sizes, min(3, len(sizes)))]
+    if how != "sum" and max(thirds) < 1.2 * min(thirds):
+        return None
+    return (
+        f"The {how} is of {sizes.min():,} value(s) at some times and of {sizes.max():,} at others, "
+        "which alone can make a trend or an extreme."
+    )
 
 
 def _judge(

@@ -13,6 +13,7 @@ from .cells import MARKED, MISSING, NUMBER, PLAIN_MARKS, Column, Stored, kind_of
 
 # A letter is a flag too, as E for an estimate, but k and M may multiply.
 _LETTERED = re.compile(r"()(.*\d) ?([a-jln-z])", re.I)
+_TRACE = ("t", "tr", "trace")  # rain that fell, but too little to measure
 _TOO_HIGH = re.compile(r"[>≥].*|.*\d ?\+|tntc|(too|over|above|more|greater|off)\b.*", re.I)
 
 
@@ -56,6 +57,23 @@ def parse_numbers(
     return Numbers(numbers, censored)
 
 
+def with_limits(
+    numbers: Numbers, ceiling: float | None, floor: float | None, notes: list[str]
+) -> Numbers:
+    """Mark the values at the ends of a gauge's range as limits."""
+    values, censored = numbers
+    for side, end, words in (1, ceiling, "at least"), (-1, floor, "at most"):
+        if end is not None:
+            is_limit = side * values >= side * end
+            values = np.where(is_limit, end, values)
+            censored = np.where(is_limit, side, censored).astype(np.int8)
+            notes.append(
+                f"{is_limit.sum():,} value(s) were taken as {words} {end:.12g}, as you asked. Each "
+                "counts as that in the mean, the deviation and the events."
+            )
+    return Numbers(values, censored)
+
+
 def _parse_plain(cells: list[str], markers: Collection[str]) -> Numbers | None:
     """The quick way, for a column of numbers such as -1.25 whose point is plainly a decimal one."""
     present = [cell.lower() not in markers for cell in cells]
@@ -84,6 +102,12 @@ def _parse_any(
         for cell in spellings
         if cell.lower() not in markers
     }
+    if traces := [cell for cell in typed if cell.lower() in _TRACE]:
+        typed |= dict.fromkeys(traces, "0")
+        notes.append(
+            f"{sum(map(column.cells.count, traces)):,} value(s) are written as {listing(traces)}. "
+            "Each was read as a trace, too small to measure, and counts as 0."
+        )
     sides, flagged = _take_off_marks(typed)
     decimal = decimal or _find_decimal_mark(column, typed, separator, notes)
     pattern, group = NUMBER[decimal], "," if decimal == "." else "."
@@ -101,7 +125,7 @@ def _parse_any(
         for side, words in (1, "at least"), (-1, "at most"):
             if cells := [cell for cell in sides if sides[cell] == side]:
                 notes.append(
-                    (Caution if side > 0 else str)(
+                    Caution(
                         f"{np.sum(censored == side):,} value(s) are limits, written as "
                         f"{listing(cells)}. Each counts as its limit, but is known only to be "
                         f"{words} that, so the mean, the deviation and the range are inexact."

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..checks import number
 from .across import VALUE, unfold
 from .advice import Caution, quote
-from .cells import MISSING, Column, Row
+from .cells import MISSING, Column, Row, month_number
 from .codes import question_codes
 from .columns import choose_columns, look_up
 from .dates import DATE_ORDERS, Dates
@@ -20,7 +21,7 @@ from .delimited import read_delimited
 from .encoding import decode
 from .groups import choose_rows, notice_groups
 from .limits import MAX_BYTES, check_size, without_collecting
-from .numbers import Numbers, parse_numbers
+from .numbers import Numbers, parse_numbers, with_limits
 from .table import Table, find_table
 from .times import Times, parse_times, refuse_repeats
 from .workbook import read_workbook
@@ -90,6 +91,8 @@ def read_series(
     skip_rows: int = 0,
     where: Mapping[str | int, object] | None = None,
     repeats: str | None = None,
+    ceiling: float | None = None,
+    floor: float | None = None,
 ) -> Record:
     """Read a series of measurements from a CSV, TSV or xlsx file.
 
@@ -123,6 +126,8 @@ def read_series(
         Keep only the rows with these cells, as in ``{"species": "vole", "site": 3}``.
     repeats : {"max", "min", "mean", "sum"}, optional
         How to combine values that have the same time.
+    ceiling, floor : float, optional
+        The ends of the gauge's range. A value at or beyond one is read as a limit, as ``>2000`` is.
 
     Returns
     -------
@@ -152,6 +157,10 @@ def read_series(
         raise ValueError(f"repeats must be one of {_WAYS_TO_COMBINE}, not {repeats!r}.")
     if where is not None and not isinstance(where, Mapping):
         raise ValueError(f"where must be a dict such as {{'species': 'vole'}}, not {where!r}.")
+    ceiling = None if ceiling is None else number("ceiling", ceiling)
+    floor = None if floor is None else number("floor", floor)
+    if ceiling is not None and floor is not None and floor >= ceiling:
+        raise ValueError(f"The floor, {floor:g}, must be below the ceiling, {ceiling:g}.")
     decimal, where = _DECIMAL_MARKS[decimal], dict(where or {})
     markers = [missing] if isinstance(missing, str | int | float) else missing
 
@@ -176,8 +185,11 @@ def read_series(
         notes += notice_groups(table, chosen.others, present, values, None)
     else:
         times = _read_times(chosen.times, present, date_order, decimal, separator, notes)
-        notes += notice_groups(table, chosen.others, present, values, times.numbers, bool(repeats))
-    notes += question_codes(values[censored == 0])
+        notes += notice_groups(table, chosen.others, present, values, times.numbers, repeats)
+    limited = with_limits(Numbers(values, censored), ceiling, floor, notes)
+    # A code beyond the gauge's range is still a code.
+    notes += question_codes(values[(censored == 0) & (values != ceiling) & (values != floor)])
+    values, censored = limited
 
     order = np.argsort(times.numbers, kind="stable")
     if chosen.times is not None and not repeats:
@@ -233,6 +245,8 @@ def _row_named(table: Table, column: str | int | None) -> dict[str | int, object
     for index in range(len(table.names) - 2):
         if str(column).casefold() in map(str.casefold, table.column(index).cells):
             return {index + 1: column}
+    if month_number(str(column)):  # a yearbook's month, which is all that was unfolded
+        return {}
     return {1: column}  # refused, with a list of the labels
 
 

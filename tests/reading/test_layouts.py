@@ -188,6 +188,7 @@ def test_other_labels_are_not_taken_for_sites(read):
 
 
 @pytest.mark.parametrize(("how", "value"), [("max", 5), ("min", 2), ("mean", 3.5), ("sum", 7)])
+@pytest.mark.filterwarnings("ignore:The sum is of")
 def test_repeated_dates_are_combined_as_asked(read, how, value):
     text = "date,x\n2020-01-01,1\n2020-01-04,2\n2020-01-07,3\n2020-01-04,5\n"
     with pytest.raises(ValueError, match=r"Lines 3 and 5.*--repeats max"):
@@ -233,3 +234,26 @@ def test_a_usgs_file_of_peaks_with_an_unknown_day(read):
     dates = pd.to_datetime(["2000-03-01 00:00", "2001-05-16 06:30", "2002-07-03 00:00"])
     assert same(record, pd.Series([14100, 6434, 7123], dates))
     assert "unknown day" in record.notes[-1]
+
+
+@pytest.mark.parametrize(("name", "start"), [("Year", "1999-01"), ("Water year", "1998-10")])
+def test_a_yearbook_has_days_down_and_months_across(read, name, start):
+    days = pd.date_range(start, periods=731)
+    years = np.repeat([1999, 2000], [365, 366])
+    rows = pd.DataFrame(
+        {name: years, "Day": days.day, "month": days.strftime("%b"), "x": range(731)}
+    )
+    wide = rows.pivot(index=[name, "Day"], columns="month", values="x")
+    text = wide[rows["month"].unique()].to_csv()
+    record = read(text)
+    assert (record.dates == days).all() and record.values.tolist() == list(range(731))
+    assert record.n_missing == 0
+    assert (read(text, "jul").dates == days[days.month == 7]).all()
+
+
+@pytest.mark.parametrize("how", ["sum", "max"])
+def test_pooling_a_changing_number_of_sites_is_questioned(read, how):
+    rows = [f"{year},{site},{year % 7}\n" for site in "BA" for year in range(1990, 2010)]
+    read("year,site,x\n" + "".join(rows), repeats=how)
+    with pytest.warns(UserWarning, match="1 value.* 2 at others.*--where site=A"):
+        read("year,site,x\n" + "".join(rows[10:]), repeats=how)

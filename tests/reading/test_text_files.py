@@ -130,7 +130,7 @@ def test_what_was_assumed_is_noted(read, text, note):
         ("9,5\n3,25\n", "--separator", {"separator": "none"}, [9.5, 3.25]),
         ("Year,x\n1,9\n1,7\n", "Lines 2 and 3.*--no-time", {"time_column": False}, [9, 7]),
         ("Year,x\n1,9\n,7\n", "Line 3.*--no-time", {"time_column": False}, [9, 7]),
-        ("x\n1\nT\n2\n", "Line 3 has 'T'.*--missing T", {"missing": "T"}, [1, 2]),
+        ("x\n1\nM\n2\n", "Line 3 has 'M'.*--missing M", {"missing": "M"}, [1, 2]),
         ("x\ninf\n1\n2\n", "Line 2 has 'inf'", {"missing": "inf"}, [1, 2]),
         ("week,day,x\n1,9,4\n2,7,5\n", "--time-column", {"time_column": "day"}, [5, 4]),
         ('"Unclosed\nx\n1\n2\n', "Line 1.*--skip-rows 1", {"skip_rows": 1}, [1, 2]),

@@ -90,10 +90,42 @@ def test_a_date_without_a_value_still_shows_the_order(read):
     [
         (["2023-02-27", "2023-02-28", "2023-02-30"], "Line 4 has '2023-02-30'"),
         (["13/01/2024", "14/01/2024", "01/15/2024"], "Line 4 has '01/15/2024'"),
-        (["30/12/68", "31/12/68", "01/01/69"], "century"),
+        (["30/12/68", "01/01/69", "31/12/68"], "century"),
         (["1990", "1991", "later"], "Line 4 has 'later'"),
     ],
 )
 def test_bad_times(read, dates, message):
     with pytest.raises(ValueError, match=message):
         read(table(dates))
+
+
+@pytest.mark.parametrize("zone", ["Australia/Sydney", "Europe/London", "America/St_Johns"])
+def test_local_midnights_keep_their_dates(read, zone):
+    days = pd.date_range("2020", periods=366, tz=zone)
+    record = read(table(days.astype(str)))
+    assert (record.dates == days.tz_localize(None)).all()
+
+
+def test_hours_stay_even_when_the_clocks_change(read):
+    hours = pd.date_range("2020-10-24", periods=72, freq="h", tz="Europe/Berlin")
+    record = read(table(hours.astype(str)))
+    assert (record.dates == hours.tz_convert("Etc/GMT-1").tz_localize(None)).all()
+
+
+@pytest.mark.parametrize("first", ["1930", "1950", "1985"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_two_digit_years_keep_their_order_and_lie_in_the_past(read, first, step):
+    months = pd.date_range(first, periods=400, freq="MS")
+    assert (read(table(months[::step].strftime("%d-%b-%y"))).dates == months).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "by_month"),
+    [("water_year", 10, False), ("WY", 10, True), ("year", 7, False), ("year", 1, False)],
+)
+def test_months_of_water_years(read, name, start, by_month):
+    months = pd.date_range("1990", periods=60, freq="MS")
+    years = months.year + ((months.month >= start) & (start > 1))
+    rows = pd.DataFrame({name: years, "month": months.month, "x": range(60)})
+    record = read((rows.sort_values([name, "month"]) if by_month else rows).to_csv(index=False))
+    assert (record.dates == months).all() and record.values.tolist() == list(range(60))
