@@ -3,6 +3,7 @@
 A flag is advised only after the fit has been tried with it.
 """
 
+import calendar
 import math
 from collections.abc import Iterator
 
@@ -13,6 +14,7 @@ from ..extremes.gev import GEVFit
 from ..extremes.gpd import GPDFit
 from ..reading.advice import Caution, flag
 from .fitting import Study
+from .limits import about_inexact
 from .patterns import Patterns
 
 
@@ -66,21 +68,16 @@ def about_fit(
     yield from _trend(study, patterns)
     yield from _blocks(study, patterns)
     record, asked = study.record, study.request
-    inexact = record.values[record.censored == -asked.sign]
-    if np.isin(inexact, fit.data if not asked.trend else study.sample().values).any() and (
-        isinstance(fit, GEVFit) or (asked.sign * inexact > asked.sign * fit.threshold).any()
-    ):
+    yield from map(Caution, [*study.sample.doubts, *filter(None, [about_inexact(study)])])
+    if (asked.sign * record.values).max() > (asked.sign * study.sample.values).max():
         yield Caution(
-            f"Some of the fitted values are only {'lower' if asked.minima else 'upper'} limits, "
-            "but the fit takes them as measured."
+            "The record's most extreme value lies in a block that is incomplete, and so is not "
+            "fitted. The levels may be too mild: compare them with that value."
         )
-    if (
-        asked.block
-        and (asked.sign * record.values).max() > (asked.sign * study.sample().values).max()
-    ):
+    if (start := study.first_month) != asked.first_month:
         yield (
-            "The record's most extreme value lies in a block with too few values, and is not "
-            "fitted. If it caused the gap, as a flood may, the levels are too mild."
+            f"The record has one value for each year that begins in {calendar.month_name[start]}, "
+            "so those years are the blocks."
         )
     if asked.minima and record.values.min() >= 0 > min(levels, default=0):
         yield Caution(

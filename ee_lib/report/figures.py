@@ -34,7 +34,7 @@ def pictures(findings: Findings) -> dict[str, list[Picture]]:
     with style, warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the fit's own are in the text already
         drawn = {"Events": [_series(findings)]}
-        if findings.events.observed_intervals.size >= 5:
+        if findings.summary["intervals"] and findings.events.observed_intervals.size >= 5:
             drawn["Intervals between events"] = [_intervals(findings)]
         if tail := _tail(findings):
             drawn["The tail"] = [tail]
@@ -69,7 +69,9 @@ def series_figure(findings: Findings) -> Figure:
         marker="." if len(times) <= 200 else "",
     )
     ax.axhline(events.mean, color=INK, linestyle=":", label="mean")
-    ax.axhline(events.level, color=INK, linestyle="--", linewidth=1, label="event level")
+    margin = 0.15 * np.ptp(record.values)  # a level far outside the record would squash it
+    if record.values.min() - margin <= events.level <= record.values.max() + margin:
+        ax.axhline(events.level, color=INK, linestyle="--", linewidth=1, label="event level")
     if isinstance(fit := findings.tail.fit, GPDFit):
         ax.axhline(fit.threshold, color=CYCLE[2], linewidth=1, label="threshold of the fit")
     elif fit is not None and fit.covariates:

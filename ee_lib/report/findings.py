@@ -87,7 +87,9 @@ def analyse(record: Record, file: str, request: Request, options: str = "") -> F
                 strict=True,
             )
         ],
-        "intervals": _describe(events.observed_intervals),
+        "intervals": _describe(events),
+        "event_rate": events.rate,
+        "events_per_year": len(events) / len(values) * study.timing.per_year,
         "n_intervals_across_gaps": int(events.spans_gap.sum()),
         "trend_unit": study.timing.unit,
         "trend": trend and trend._asdict() | {"clear": trend.is_clear, "may_be_season": is_brief},
@@ -130,9 +132,12 @@ def _labels(record: Record, places: NDArray) -> list[str] | list[float]:
     return np.datetime_as_string(record.dates[places], unit=unit).tolist()
 
 
-def _describe(intervals: NDArray) -> dict[str, float] | None:
+def _describe(events: Events) -> dict[str, float] | None:
+    intervals = events.observed_intervals
     if not intervals.size:
         return None
+    if events.spans_gap.mean() > 1 / 4 and intervals.mean() * events.rate < 2 / 3:
+        return None  # gaps have left only the short ones
     return {
         "count": intervals.size,
         "mean": float(intervals.mean()),

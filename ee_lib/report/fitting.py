@@ -2,13 +2,15 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..extremes.blocks import block_maxima
+from ..extremes.coverage import calendar_blocks
+from ..extremes.doubts import PileWarning
 from ..extremes.gev import GEVFit, fit_gev
 from ..extremes.gpd import GPDFit, fit_gpd
 from ..reading.advice import flag
@@ -23,7 +25,8 @@ class Sample(NamedTuple):
     values: NDArray[np.float64]
     clock: NDArray[np.float64]
     censored: NDArray[np.bool_]
-    n_dropped: int = 0  # blocks with too few values
+    n_dropped: int = 0  # blocks that were not watched enough
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +44,20 @@ class Study:
         are_minima = asked.minima and self.timing.is_yearly and asked.threshold is None
         return bool(asked.maxima or asked.block or are_minima)
 
+    @property
+    def first_month(self) -> int:
+        """The month that begins a block. A list of yearly peaks brings its own years."""
+        asked, dates = self.request, self.timing.dates
+        if asked.block and self.timing.is_yearly and dates is not None:
+            months = dates.astype("datetime64[M]").astype(int)
+            for start in asked.first_month, 10, 1, *range(2, 13):
+                if np.diff((months - start + 1) // 12).all():
+                    return start
+        return asked.first_month
+
+    @cached_property
     def sample(self) -> Sample:
-        """Return the values to be fitted; for a GPD, all of them."""
+        """The values to be fitted; for a GPD, all of them."""
         record, asked = self.record, self.request
         censored = record.censored == asked.sign
         if not asked.block or (self.timing.is_yearly and asked.block != "month"):
@@ -53,18 +68,17 @@ class Study:
                 f"already the extreme of a block, use {flag('maxima')} without {flag('block')}."
             )
         size, start = ("month", 1) if asked.block == "month" else ("year", asked.first_month)
-        highest, any_censored = (
-            pd.Series(block_maxima(values, size, times=self.timing.dates, start_month=start))
-            for values in (asked.sign * record.values, censored)
+        blocks = calendar_blocks(
+            record.values, size, times=self.timing.dates, start_month=start, minima=asked.minima
         )
-        kept = highest.dropna()
+        kept = blocks.extremes.dropna()
         clock = (
             decimal_years(pd.PeriodIndex(kept.index).to_timestamp().to_numpy())
             if size == "month"
             else kept.index.to_numpy(float)
         )
-        values, flags = asked.sign * kept.to_numpy(), any_censored.dropna().to_numpy() > 0
-        return Sample(values, clock, flags, len(highest) - len(kept))
+        flags = pd.Series(censored).groupby(blocks.labels).any()[kept.index].to_numpy()
+        return Sample(kept.to_numpy(), clock, flags, len(blocks.dropped), tuple(blocks.doubts))
 
     def threshold(self, share: float = 0.05) -> float:
         """Unless one is given, leave this share beyond it: at least 30 values, and at most half."""
@@ -77,11 +91,24 @@ class Study:
         # A value known only to pass a limit must be known to pass the threshold.
         allowed = measured[: len(measured) - count]
         allowed = allowed[allowed < values[censored].min(initial=np.inf)]
-        return self.request.sign * float(allowed[-1] if allowed.size else values.min())
+        threshold = allowed[-1] if allowed.size else values.min()
+        # A value known only to fall short of a limit must be known to fall short of the threshold.
+        short = values[self.record.censored == -self.request.sign].max(initial=threshold)
+        if np.sum(measured > short) >= 10 and short < values[censored].min(initial=np.inf):
+            threshold = short
+        return self.request.sign * float(threshold)
+
+    def inexact(self) -> NDArray[np.float64]:
+        """Return the fitted values that only bound a milder one, as <5 does among maxima."""
+        sign, values = self.request.sign, self.sample.values
+        limits = self.record.values[self.record.censored == -sign]
+        if not self.is_gev:
+            return limits[sign * limits > sign * self.threshold()]
+        return values[np.isin(values, limits)]
 
     def options(self) -> dict[str, Any]:
         """Return the keywords for `fit_gev` or `fit_gpd`."""
-        asked, sample = self.request, self.sample()
+        asked, sample = self.request, self.sample
         shared = {
             "covariates": {"time": sample.clock} if asked.trend else None,
             "minima": asked.minima,
@@ -93,9 +120,12 @@ class Study:
 
     def fit(self, cautions: list[str]) -> GEVFit | GPDFit:
         """Fit a GEV to the extremes of blocks, and otherwise a GPD; with a trend, for its year."""
-        values = self.sample().values
+        values = self.sample.values
+        if self.request.trend and self.inexact().size and self._limit_changes():
+            raise ValueError("A limit that changes with time would be taken for a trend.")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
+            warnings.simplefilter("ignore", PileWarning)  # the report has its own words for it
             fit = (
                 fit_gev(values, **self.options())
                 if self.is_gev
@@ -116,9 +146,12 @@ class Study:
             )
         return fit
 
+    def _limit_changes(self) -> bool:
+        return np.unique(self.record.values[self.record.censored == -self.request.sign]).size > 1
+
     def moment(self) -> tuple[float, float]:
         """Return the year whose levels a trend gives, and its time on the clock."""
-        clock, year = self.sample().clock, self.request.in_year
+        clock, year = self.sample.clock, self.request.in_year
         has_fractions = self.timing.dates is not None and bool((clock % 1).any())
         if year is None:
             year = float(clock[-1] // 1 if has_fractions else clock[-1])

@@ -58,14 +58,18 @@ class Patterns(NamedTuple):
 def find_patterns(study: Study) -> Patterns:
     """Test the whole record for a season, and the values that are to be fitted for a trend."""
     timing, sign = study.timing, study.request.sign
-    score = scores(sign * study.record.values, favour_tail=True)
+    # A limit that changes would look like a trend, so hold the whole record to the strictest.
+    values, censored = study.record.values, study.record.censored
+    known = values[censored < 0].max(initial=-np.inf), values[censored > 0].min(initial=np.inf)
+    score = scores(sign * np.clip(values, *known), favour_tail=True)
     whole_years = timing.has_seasons and not timing.is_seasonal
     season = find_season(score, timing.clock) if whole_years else None
 
-    values, clock, has_seasons = study.record.values, timing.clock, timing.has_seasons
+    clock, has_seasons = timing.clock, timing.has_seasons
     if study.request.block and timing.dates is not None and not timing.is_yearly:
-        values, clock, *_ = study.sample()
+        values, clock, *_ = study.sample
         has_seasons &= study.request.block == "month"
+    values = np.clip(values, *known)
     if study.is_gev or timing.is_yearly:  # all of these are extremes
         score = scores(values, favour_tail=False)
     return Patterns(find_trend(values, score, clock, has_seasons), season)

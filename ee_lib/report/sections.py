@@ -105,6 +105,11 @@ def _events(summary: Summary) -> Section:
             remark += f" To see the most extreme ones, use {flag(*setting)}."
         return Section("Events", facts, remarks=[remark])
 
+    if summary["event_rate"]:
+        wait = f"{_number(1 / summary['event_rate'])} {summary['time_unit']}"
+        facts["Rate"] = f"one in {wait} of observed time"
+        if summary["time_unit"] != "years" and summary["events_per_year"] > 0:
+            facts["Rate"] += f" ({_number(summary['events_per_year'], 3)} a year)"
     listed = sorted(summary["events"], key=lambda event: -sign * event["peak"])[:_EVENTS_LISTED]
     limit = "<" if low else ">"
     rows = [
@@ -131,6 +136,8 @@ def _intervals(summary: Summary) -> Section:
             "missed, and are left out. Long intervals are the likeliest to be lost so."
         )
     if intervals is None:
+        if left_out:
+            remarks.append("Too few are left to be typical. Use the rate of events, above.")
         return Section(title, remarks=remarks or ["An interval needs two events."])
     facts = {"Intervals": f"{intervals['count']:,}"}
     for name in "mean", "median", "shortest", "longest":
@@ -182,7 +189,7 @@ def _fitted(summary: Summary) -> dict[str, str]:
         elif tail["block"]:
             blocks += f" of years that begin in {_MONTHS[tail['year_start'] - 1]}"
         if tail["n_blocks_dropped"]:
-            blocks += f" ({tail['n_blocks_dropped']:,} more had too few values)"
+            blocks += f" ({tail['n_blocks_dropped']:,} more were incomplete)"
         facts = {
             "Distribution": "generalised extreme value (GEV)",
             "Fitted to": blocks,

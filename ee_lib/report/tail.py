@@ -1,15 +1,17 @@
 """The numbers that describe the tail of a record, or the reason why there are none."""
 
 import math
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..extremes.gev import GEVFit
 from ..extremes.gpd import GPDFit
-from ..reading.advice import flag
-from . import doubts
+from ..reading.advice import Caution, flag
+from . import doubts, limits
 from .fitting import Study
 from .patterns import Patterns
 from .request import Request
@@ -40,8 +42,14 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
         periods = _round_periods(shortest / per, longest / per)
         levels = [float(fit.return_level(period * per)) for period in periods]
     except ValueError as error:
-        return Tail(problem=f"{error}{_way_out(study)}")
+        if (end := limits.piled_at(study, is_fitted=False)) is not None:
+            cautions += limits.about_pile(study, end, is_fitted=False)
+        return Tail(problem=_explain(study, str(error), cautions))
 
+    if (end := limits.piled_at(study, is_fitted=True)) is not None:
+        cautions += limits.about_pile(study, end, is_fitted=True)
+    least = 0.0 if study.request.minima and end == 0 else -math.inf  # what runs dry goes no lower
+    levels = [max(level, least) for level in levels]
     cautions += filter(None, [fit.note])
     summary: dict[str, object]
     if isinstance(fit, GEVFit):
@@ -49,9 +57,9 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
             "distribution": "GEV",
             "location": fit.location,
             "block": study.request.block,
-            "year_start": study.request.first_month,
+            "year_start": study.first_month,
             "n_blocks": fit.data.size,
-            "n_blocks_dropped": study.sample().n_dropped,
+            "n_blocks_dropped": study.sample.n_dropped,
         }
     else:
         index, gap = doubts.clustering(study, fit, patterns, cautions)
@@ -65,7 +73,8 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
         }
     rows = []
     for period, level in zip(periods, levels, strict=True):
-        low, high = _interval(fit.return_interval, period * per, cautions=cautions)
+        ends = _interval(fit.return_interval, period * per, cautions=cautions)
+        low, high = np.maximum(ends, least).tolist()
         rows.append({"period": period, "level": level, "low": low, "high": high})
     cautions += doubts.about_fit(study, fit, patterns, levels)
     summary |= {
@@ -74,13 +83,33 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
         "shape_interval": _interval(fit.shape_interval, cautions=cautions),
         "method": fit.method,
         "resolution": fit.resolution,
-        "n_censored": int(study.sample().censored.sum()),
+        "n_censored": int(study.sample.censored.sum()),
         "trend": trend,
         "period_unit": unit,
         "return_levels": rows,
         "cautions": list(dict.fromkeys(cautions)),
     }
     return Tail(fit, summary, None, unit, per)
+
+
+def _explain(study: Study, error: str, cautions: list[str]) -> str:
+    """Say why no tail was fitted, with only such advice as can help."""
+    distinct = np.unique(study.request.sign * study.record.values)
+    if 1 < distinct.size < 5:
+        level = study.request.sign * float(distinct[-2:].mean())
+        cure = f" To see how often the most extreme one comes, use {flag('level', level)}."
+        return (
+            f"The record takes only {distinct.size} distinct values, too few to show a tail at any "
+            f"threshold or in any blocks.{cure if study.request.level is None else ''}"
+        )
+    with suppress(ValueError):  # there may be no blocks to look at
+        cautions += map(Caution, study.sample.doubts)
+        if limited := limits.about_inexact(study):
+            # Limits tie, and the fit's own words would blame a periodic series or a code.
+            return limited if "pile up" in error else f"{error} {limited}"
+    if way_out := _way_out(study):
+        return error + way_out
+    return re.sub("(Lower|Raise) the threshold or use", "Other thresholds fail too. Use", error)
 
 
 def _way_out(study: Study) -> str:
@@ -101,7 +130,7 @@ def _way_out(study: Study) -> str:
 
 
 def _describe_trend(study: Study, fit: GEVFit | GPDFit, cautions: list[str]) -> dict[str, object]:
-    clock, (year, time) = study.sample().clock, study.moment()
+    clock, (year, time) = study.sample.clock, study.moment()
     margin = np.ptp(clock) / 10 + (study.timing.dates is not None)
     if not clock[0] - margin <= time <= clock[-1] + margin:
         cautions.append(

@@ -18,6 +18,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import ee_lib
 from ee_lib.cli import _parser, main
@@ -39,6 +40,7 @@ rng = np.random.default_rng(0)
 YEARS = pd.RangeIndex(1981, 2021, name="year")
 MONTHS = pd.date_range("1991", periods=240, freq="MS", name="date")
 WINTERS = 3 * np.cos(2 * np.pi * (MONTHS.month - 1) / 12) + rng.gumbel(size=240)
+PEAKS = stats.gumbel_r.ppf((np.arange(40) * 0.618034 + 0.01) % 1).round(3)
 
 
 def csv(values, index=None):
@@ -94,6 +96,15 @@ CASES = {
     "season": (csv(WINTERS, MONTHS), ""),
     "split season": (csv(WINTERS, MONTHS), "--block year"),
     "few years": (csv(rng.gumbel(size=70), MONTHS[:70]), "--block year --year-start 4"),
+    "cap": (csv(np.minimum(PEAKS, 2), YEARS), "--maxima"),
+    "floor": (csv(np.maximum(9 - PEAKS, 7), YEARS), "--minima"),
+    "below a limit": (csv([x if x > 0.5 else "<0.5" for x in PEAKS], YEARS), "--maxima"),
+    "few counts": (csv(np.arange(60) % 3), ""),
+    "unequal sums": ("year,x\n1990,1\n1990,2\n1991,3\n", "--repeats sum"),
+    "a new site": ("site,year,x\n" + "".join(
+        f"{site},{year},{year % 7}\n" for site, first in (("a", 1990), ("b", 1993))
+        for year in range(first, 1998)
+    ), "--repeats sum"),
     "no dates": (csv(rng.gumbel(size=30)), "--block year"),
 }  # fmt: skip
 
@@ -139,7 +150,9 @@ def follow(flags, stage, messages, tried, depth=0):
                 assert "against the threshold" in Path("report.html").read_text("utf-8")
             else:
                 assert message not in new_messages, f"{phrase} did not mend: {message}"
-            needed = 2 if message.startswith("No tail") else stage if phrase != "--json" else 1
+            needed = 2 if message.startswith("No tail") else stage
+            if phrase.startswith(("--json", "--level")):  # these promise no fit
+                needed = 1
             assert new_stage >= needed, f"{phrase} led to: {new_messages}"
             if phrase.startswith(("--n-sigma", "--level")):
                 assert not any(text.startswith("No event") for text in new_messages)
