@@ -73,9 +73,10 @@ def _is_cut_off(levels: NDArray, counts: NDArray, is_far: bool) -> bool:
     """Say whether the last value repeats in a place where the others have died out."""
     *spaces, gap = np.diff(levels[-_NEAR - 1 :])
     # Wet days are commonest beside the dry ones, whatever least amount the gauge records.
-    shares = counts[:-1].cumsum() / counts[:-1].sum()
-    inner, outer = levels[np.searchsorted(shares, [0.8, 0.9])]
-    thins_out = levels[-2] - outer > outer - inner
+    beyond = counts[-2::-1].cumsum()  # how many values lie at each level or beyond it, inwards
+    ranks = np.array([min(_NEAR, beyond[-1] / 4), beyond[-1] / 2])
+    edge, bulk = (levels[-2] - levels[-2::-1][np.searchsorted(beyond, ranks)]) / ranks
+    thins_out = edge > 2 * bulk
     if thins_out and gap > 2 * sum(spaces):
         return True
     if abs(levels[-1]) in (0, 100) and not (thins_out and gap > sum(spaces)):  # natural limits

@@ -15,7 +15,8 @@ from .table import Table
 # Each part's usual names, and the range that its numbers must lie in.
 _PARTS = {
     "year": (
-        r"(.*[ _.])?(year|yr)|wy|wateryear|y|yy|yyyy|jahr|année|annee|año|ano|anno|jaar|år|rok|год|年",
+        r"(.*[ _.])?(year|yr)|wy|wateryear|y|yy|yyyy"
+        r"|jahr|année|annee|año|ano|anno|jaar|år|rok|год|年",
         9999,
     ),
     "month": (r"month|mon|mnth|mo|mm|m|monat|mois|mes|mês|mese|maand|месяц|月", 12),

@@ -82,7 +82,7 @@ def _local(column: Column, utc: Dates, notes: list[str]) -> Dates:
     # Within a day, a change of the clocks would repeat an hour or leave one out.
     if len(set(minutes)) > 1 and (np.diff(np.unique(utc)) < np.timedelta64(22, "h")).any():
         notes.append(
-            f"The clocks change, so all times are given in standard time, UTC{min(minutes) / 60:+g}."
+            f"The clocks change, so all times are in standard time, UTC{min(minutes) / 60:+g}."
         )
         return utc + offsets.min()
     notes.append("The times have a zone, and are given in local time, as written.")

@@ -14,7 +14,7 @@ from ..extremes.gev import GEVFit
 from ..extremes.gpd import GPDFit
 from ..reading.advice import Caution, flag
 from .fitting import Study
-from .limits import about_inexact
+from .limits import about_inexact, is_questioned
 from .patterns import Patterns
 
 
@@ -79,7 +79,8 @@ def about_fit(
             f"The record has one value for each year that begins in {calendar.month_name[start]}, "
             "so those years are the blocks."
         )
-    if asked.minima and record.values.min() >= 0 > min(levels, default=0):
+    is_negative = asked.minima and record.values.min() >= 0 > min(levels, default=0)
+    if is_negative and not is_questioned(study, 0):
         yield Caution(
             "Some return levels are negative, though no value is. If the quantity cannot fall "
             "below zero, read them as zero."

@@ -22,10 +22,15 @@ def piled_at(study: Study, is_fitted: bool) -> float | None:
     return None if is_known else end
 
 
+def is_questioned(study: Study, value: float) -> bool:
+    """Say whether the reader has already asked if this value is a code."""
+    return any(f"are exactly {value:.15g}," in note for note in study.record.notes)
+
+
 def about_pile(study: Study, end: float, is_fitted: bool) -> list[Caution]:
     """Give both readings of such a value: the end of the gauge's range, or of the quantity's."""
     record, timing, low = study.record, study.timing, study.request.minima
-    if any(f"exactly {end:.15g}," in note for note in record.notes):  # questioned as a code
+    if is_questioned(study, end):
         return []
     at_end = record.values == end
     text = f"{at_end.sum():,} values are exactly {end:.15g}, and none is "

@@ -54,6 +54,10 @@ def _observed(value: float, summary: Summary) -> str:
     return f"{value:,.8g}" if float(f"{value:.6g}") == value else _measured(value, summary)
 
 
+def _range(low: str, high: str) -> str:
+    return low if low == high == "unknown" else f"{low} to {high}"
+
+
 def _chance(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
 
@@ -234,8 +238,9 @@ def _tail(summary: Summary) -> Section:
         return Section("The tail", remarks=[f"No tail was fitted. {summary['tail_problem']}"])
     facts = _fitted(summary)
     low, high = tail["shape_interval"]
+    ends = _range(_number(low, 3), _number(high, 3))
     facts["Scale"] = _number(tail["scale"])
-    facts["Shape"] = f"{tail['shape']:.3f} (95% interval {_number(low, 3)} to {_number(high, 3)})"
+    facts["Shape"] = f"{tail['shape']:.3f} (95% interval {ends})"
     if tail["trend"]:
         facts |= _fitted_trend(summary)
 
@@ -244,7 +249,7 @@ def _tail(summary: Summary) -> Section:
     ]
     for row in tail["return_levels"]:
         level, least, most = (_measured(row[key], summary) for key in ("level", "low", "high"))
-        table.append((_number(row["period"]), level, f"{least} to {most}"))
+        table.append((_number(row["period"]), level, _range(least, most)))
 
     end = "a lower end" if summary["minima"] else "an upper end"
     if set(tail["cautions"]) & set(summary["cautions"]):

@@ -48,8 +48,13 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
 
     if (end := limits.piled_at(study, is_fitted=True)) is not None:
         cautions += limits.about_pile(study, end, is_fitted=True)
-    least = 0.0 if study.request.minima and end == 0 else -math.inf  # what runs dry goes no lower
-    levels = [max(level, least) for level in levels]
+    if study.request.minima and end == 0:  # what runs dry goes no lower
+        levels = [max(level, 0.0) for level in levels]
+
+    def interval(method: Callable, *arguments: object) -> list[float]:
+        """A pile at the end would give intervals of no width, which mean nothing."""
+        return _interval(method, *arguments, cautions=cautions) if end is None else [math.nan] * 2
+
     cautions += filter(None, [fit.note])
     summary: dict[str, object]
     if isinstance(fit, GEVFit):
@@ -73,14 +78,13 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
         }
     rows = []
     for period, level in zip(periods, levels, strict=True):
-        ends = _interval(fit.return_interval, period * per, cautions=cautions)
-        low, high = np.maximum(ends, least).tolist()
+        low, high = interval(fit.return_interval, period * per)
         rows.append({"period": period, "level": level, "low": low, "high": high})
     cautions += doubts.about_fit(study, fit, patterns, levels)
     summary |= {
         "scale": fit.scale,
         "shape": fit.shape,
-        "shape_interval": _interval(fit.shape_interval, cautions=cautions),
+        "shape_interval": interval(fit.shape_interval),
         "method": fit.method,
         "resolution": fit.resolution,
         "n_censored": int(study.sample.censored.sum()),
@@ -94,13 +98,15 @@ def fit_tail(study: Study, patterns: Patterns, cautions: list[str]) -> Tail:
 
 def _explain(study: Study, error: str, cautions: list[str]) -> str:
     """Say why no tail was fitted, with only such advice as can help."""
-    distinct = np.unique(study.request.sign * study.record.values)
-    if 1 < distinct.size < 5:
-        level = study.request.sign * float(distinct[-2:].mean())
-        cure = f" To see how often the most extreme one comes, use {flag('level', level)}."
+    asked, values = study.request, study.request.sign * study.record.values
+    distinct = np.unique(values)
+    if 1 < distinct.size < 5 and values.size >= 30:
+        level, cure = asked.sign * float(distinct[-2:].mean()), ""
+        if asked.level is None and values[values.argmin() :].max() == distinct[-1]:
+            cure = f" To see how often the most extreme one comes, use {flag('level', level)}."
         return (
             f"The record takes only {distinct.size} distinct values, too few to show a tail at any "
-            f"threshold or in any blocks.{cure if study.request.level is None else ''}"
+            f"threshold or in any blocks.{cure}"
         )
     with suppress(ValueError):  # there may be no blocks to look at
         cautions += map(Caution, study.sample.doubts)

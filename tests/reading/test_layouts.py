@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:The sum is of.*--repeats mean")
 
 MONTHS = pd.date_range("2001-01", periods=48, freq="MS")
 RAIN = pd.Series(np.random.default_rng(0).gamma(4, 15, 48).round(1), MONTHS)
@@ -188,7 +188,6 @@ def test_other_labels_are_not_taken_for_sites(read):
 
 
 @pytest.mark.parametrize(("how", "value"), [("max", 5), ("min", 2), ("mean", 3.5), ("sum", 7)])
-@pytest.mark.filterwarnings("ignore:The sum is of")
 def test_repeated_dates_are_combined_as_asked(read, how, value):
     text = "date,x\n2020-01-01,1\n2020-01-04,2\n2020-01-07,3\n2020-01-04,5\n"
     with pytest.raises(ValueError, match=r"Lines 3 and 5.*--repeats max"):

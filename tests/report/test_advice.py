@@ -18,7 +18,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
 
 import ee_lib
 from ee_lib.cli import _parser, main
@@ -40,7 +39,7 @@ rng = np.random.default_rng(0)
 YEARS = pd.RangeIndex(1981, 2021, name="year")
 MONTHS = pd.date_range("1991", periods=240, freq="MS", name="date")
 WINTERS = 3 * np.cos(2 * np.pi * (MONTHS.month - 1) / 12) + rng.gumbel(size=240)
-PEAKS = stats.gumbel_r.ppf((np.arange(40) * 0.618034 + 0.01) % 1).round(3)
+PEAKS = np.random.default_rng(0).gumbel(size=40).round(3)
 
 
 def csv(values, index=None):
@@ -96,8 +95,8 @@ CASES = {
     "season": (csv(WINTERS, MONTHS), ""),
     "split season": (csv(WINTERS, MONTHS), "--block year"),
     "few years": (csv(rng.gumbel(size=70), MONTHS[:70]), "--block year --year-start 4"),
-    "cap": (csv(np.minimum(PEAKS, 2), YEARS), "--maxima"),
-    "floor": (csv(np.maximum(9 - PEAKS, 7), YEARS), "--minima"),
+    "cap": (csv(np.minimum(PEAKS, 1.5), YEARS), "--maxima"),
+    "floor": (csv(np.maximum(9 - PEAKS, 7.5), YEARS), "--minima"),
     "below a limit": (csv([x if x > 0.5 else "<0.5" for x in PEAKS], YEARS), "--maxima"),
     "few counts": (csv(np.arange(60) % 3), ""),
     "unequal sums": ("year,x\n1990,1\n1990,2\n1991,3\n", "--repeats sum"),

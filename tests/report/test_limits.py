@@ -20,8 +20,9 @@ def csv(values, index):
 
 def test_a_cap_is_questioned_and_then_fitted_as_a_limit(summary):
     text = csv(np.minimum(PEAKS, 80), YEARS)
-    (caution,) = summary(text, "--maxima")["cautions"]
-    assert "--ceiling 80" in caution
+    capped = summary(text, "--maxima")
+    (caution,) = capped["cautions"]
+    assert "--ceiling 80" in caution and capped["tail"]["return_levels"][-1]["high"] is None
     cured = summary(text, "--maxima", "--ceiling", "80")
     assert (cured["cautions"], cured["tail"]["n_censored"]) == ([], np.sum(PEAKS >= 80))
     row = next(row for row in cured["tail"]["return_levels"] if row["period"] == 100)
@@ -33,7 +34,7 @@ def test_a_river_that_runs_dry(save):
     findings = analyse(ee.read_series(save(csv(lows, YEARS))), "", Request(minima=True))
     (caution,) = findings.summary["cautions"]
     assert f"{np.mean(lows == 0):.0%} of the" in caution and "runs dry" in caution
-    assert min(row["low"] for row in findings.summary["tail"]["return_levels"]) == 0
+    assert min(row["level"] for row in findings.summary["tail"]["return_levels"]) == 0
     assert findings.events.level < -50 and series_figure(findings).axes[0].get_ylim()[0] > -10
 
 
