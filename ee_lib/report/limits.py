@@ -30,8 +30,12 @@ def is_questioned(study: Study, value: float) -> bool:
 def about_pile(study: Study, end: float, is_fitted: bool) -> list[Caution]:
     """Give both readings of such a value: the end of the gauge's range, or of the quantity's."""
     record, timing, low = study.record, study.timing, study.request.minima
+    cure = _as_limit(study, end)
     if is_questioned(study, end):
-        return []
+        # A cap can look like a code, and to drop it would lose the very extremes.
+        rest = record.values[record.values != end]
+        is_near = np.abs(rest - end).min() < np.ptp(rest) and not end < 0 <= rest.min()
+        return [Caution(f"{end:.15g} may be no code.{cure}")] if cure and is_near else []
     at_end = record.values == end
     text = f"{at_end.sum():,} values are exactly {end:.15g}, and none is "
     text += "lower." if low else "higher."
@@ -44,16 +48,21 @@ def about_pile(study: Study, end: float, is_fitted: bool) -> list[Caution]:
         text += f" It is reached in {share:.0%} of the years."
     example = ", as when a river runs dry" if low and end == 0 else ""
     text += f" If nothing can pass it{example}, it is itself the level of every long period."
+    return [Caution(text + cure)]
 
-    ends = (None, end) if low else (end, None)
-    censored = with_limits(Numbers(record.values, record.censored), *ends, []).censored
-    if replace(study, record=replace(record, censored=censored)).can_fit():
-        cure = flag("floor", end) if low else flag("ceiling", end)
-        text += (
-            f" If the gauge reads no further, the levels are too mild: use {cure} to take those "
-            f"values as at {'most' if low else 'least'} that."
-        )
-    return [Caution(text)]
+
+def _as_limit(study: Study, end: float) -> str:
+    """Advise reading a value as a limit, if a fit can then be made."""
+    record, low = study.record, study.request.minima
+    ceiling, floor = (None, end) if low else (end, None)
+    censored = with_limits(Numbers(record.values, record.censored), ceiling, floor, []).censored
+    if not replace(study, record=replace(record, censored=censored)).can_fit():
+        return ""
+    return (
+        " If the gauge reads no further, the levels are too mild: use "
+        f"{flag('floor', end) if low else flag('ceiling', end)} to take those values as at "
+        f"{'most' if low else 'least'} that."
+    )
 
 
 def about_inexact(study: Study) -> str | None:

@@ -81,3 +81,9 @@ def test_peaks_of_water_years_are_not_called_those_of_calendar_years(summary):
     dates = pd.to_datetime([f"{year}-10-01" for year in YEARS]) + pd.to_timedelta(days, "D")
     tail = summary(csv(PEAKS, dates.rename("date")), "--block", "year")["tail"]
     assert (tail["n_blocks"], tail["year_start"]) == (60, 10)
+
+
+def test_a_cap_that_looks_like_a_code_is_not_only_advised_away(summary):
+    values = np.minimum(np.random.default_rng(0).gumbel(size=40).round(3), 1.5)
+    code, cap = summary(csv(values, YEARS[:40]), "--maxima")["cautions"]
+    assert "--missing 1.5" in code and "--ceiling 1.5" in cap
