@@ -30,7 +30,7 @@ def divergence(
     h, opening = scheme.h, f"The integration diverged at t = {time:.6g}{where}"
     cure = f"dt = {h / 5:.2g}"
     if not (scheme.recipe.noise or scheme.recipe.adaptive):
-        cure = f'method="adaptive", which finds the step that it needs, or {cure}'
+        cure = f'method="adaptive", {cure}, which shortens its steps where it must'
     for name, loss in _losses_at_zero(model, orbit, time).items():
         return DivergenceError(
             f"{opening}. The equations go on removing {name} when none is left, as a fixed quota "

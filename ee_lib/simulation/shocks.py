@@ -50,7 +50,7 @@ def spoilt_shock(grid: Grid, strain: Floats) -> str:
         unseen = (width <= h * max(narrow, 10 / _FINEST)) & (push > TOLERATED)
         if errors.max() > TOLERATED:
             row, i = np.unravel_index(errors.argmax(), errors.shape)
-            fault = f"that put {model.species[row]} out by {errors[row, i]:.0%} in a trial"
+            fault = f"that put {model.species[row]} out by {errors[row, i]:.1%} in a trial"
         elif (unseen := unseen & (at.time >= scheme.transient * h)).any():
             i, fault = unseen.argmax(), "a step can pass over that"
         else:
