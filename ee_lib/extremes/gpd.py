@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
 
 from ..checks import number
 from .clustering import clusters, exceedances
 from .covariates import Columns, Covariates
+from .doubts import warn_of_pile, warn_of_repeats, warn_of_trend
 from .likelihood import Floats, Likelihood, Sample
 from .rounding import resolution_for, true_threshold
 from .runs import highest_of_each
@@ -139,6 +141,15 @@ class GPDFit(TailFit):
     def _slope_unit(self) -> float:
         return 1.0
 
+    def _cutoff(self, confidence: float) -> float:
+        cutoff = super()._cutoff(confidence)
+        if self._likelihood.plain:
+            return cutoff
+        # The usual cutoff is for large samples. This one is exact for a normal regression with as
+        # many values and parameters, and tends to the usual one.
+        free = self.n_exceedances - self._point.size
+        return self.n_exceedances * np.log1p(stdtrit(free, (1 + confidence) / 2) ** 2 / free)
+
     def _reduced_variate(self, period: NDArray) -> NDArray:
         milder = "raise" if self.minima else "lower"
         if self.rate > 1 + 1e-9:
@@ -213,7 +224,8 @@ def fit_gpd(
     sign = -1 if minima else 1
     array, threshold = sign * as_values(values), sign * number("threshold", threshold)
     stamps = own_times(values) if times is None else as_series(values, times)[1]
-    seen, beyond = ~np.isnan(array), as_mask(censored, array)
+    seen = ~np.isnan(array)
+    beyond = as_mask(censored, values, seen)
     chosen, what = exceedances(array, threshold, sign), "exceedances"
     if (beyond & (array <= threshold)).any():
         raise ValueError(
@@ -230,6 +242,10 @@ def fit_gpd(
     cure = f"{'Raise' if minima else 'Lower'} the threshold or use a longer record."
     require_variety(measured, what, cure)
     table = Covariates(covariates, values, seen)
+    warn_of_repeats(values)
+    warn_of_pile(measured, minima)
+    if not table.names:
+        warn_of_trend(values, array > threshold)
     step = resolution_for(measured, resolution, thresholded=True)
     sample = Sample(array[chosen], table.rows(chosen), beyond[chosen], step)
     if step > np.ptp(measured):

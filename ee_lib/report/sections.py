@@ -54,6 +54,10 @@ def _observed(value: float, summary: Summary) -> str:
     return f"{value:,.8g}" if float(f"{value:.6g}") == value else _measured(value, summary)
 
 
+def _range(low: str, high: str) -> str:
+    return low if low == high == "unknown" else f"{low} to {high}"
+
+
 def _chance(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
 
@@ -105,6 +109,11 @@ def _events(summary: Summary) -> Section:
             remark += f" To see the most extreme ones, use {flag(*setting)}."
         return Section("Events", facts, remarks=[remark])
 
+    if summary["event_rate"]:
+        wait = f"{_number(1 / summary['event_rate'])} {summary['time_unit']}"
+        facts["Rate"] = f"one in {wait} of observed time"
+        if summary["time_unit"] != "years" and summary["events_per_year"] > 0:
+            facts["Rate"] += f" ({_number(summary['events_per_year'], 3)} a year)"
     listed = sorted(summary["events"], key=lambda event: -sign * event["peak"])[:_EVENTS_LISTED]
     limit = "<" if low else ">"
     rows = [
@@ -131,6 +140,8 @@ def _intervals(summary: Summary) -> Section:
             "missed, and are left out. Long intervals are the likeliest to be lost so."
         )
     if intervals is None:
+        if left_out:
+            remarks.append("Too few are left to be typical. Use the rate of events, above.")
         return Section(title, remarks=remarks or ["An interval needs two events."])
     facts = {"Intervals": f"{intervals['count']:,}"}
     for name in "mean", "median", "shortest", "longest":
@@ -182,7 +193,7 @@ def _fitted(summary: Summary) -> dict[str, str]:
         elif tail["block"]:
             blocks += f" of years that begin in {_MONTHS[tail['year_start'] - 1]}"
         if tail["n_blocks_dropped"]:
-            blocks += f" ({tail['n_blocks_dropped']:,} more had too few values)"
+            blocks += f" ({tail['n_blocks_dropped']:,} more were incomplete)"
         facts = {
             "Distribution": "generalised extreme value (GEV)",
             "Fitted to": blocks,
@@ -227,8 +238,9 @@ def _tail(summary: Summary) -> Section:
         return Section("The tail", remarks=[f"No tail was fitted. {summary['tail_problem']}"])
     facts = _fitted(summary)
     low, high = tail["shape_interval"]
+    ends = _range(_number(low, 3), _number(high, 3))
     facts["Scale"] = _number(tail["scale"])
-    facts["Shape"] = f"{tail['shape']:.3f} (95% interval {_number(low, 3)} to {_number(high, 3)})"
+    facts["Shape"] = f"{tail['shape']:.3f} (95% interval {ends})"
     if tail["trend"]:
         facts |= _fitted_trend(summary)
 
@@ -237,7 +249,7 @@ def _tail(summary: Summary) -> Section:
     ]
     for row in tail["return_levels"]:
         level, least, most = (_measured(row[key], summary) for key in ("level", "low", "high"))
-        table.append((_number(row["period"]), level, f"{least} to {most}"))
+        table.append((_number(row["period"]), level, _range(least, most)))
 
     end = "a lower end" if summary["minima"] else "an upper end"
     if set(tail["cautions"]) & set(summary["cautions"]):

@@ -75,8 +75,10 @@ def test_the_step_is_found_on_a_ragged_grid_and_among_strays():
 
 def test_continuous_values_are_taken_as_exact_even_if_some_repeat():
     values = np.random.default_rng(0).exponential(size=300)
-    for same in (values, values.repeat(12), np.minimum(values, np.sort(values)[-3])):
+    for same in (values, values.repeat(12)):
         assert ee.fit_gpd(same, 2).resolution == ee.fit_gev(same).resolution == 0
+    with pytest.warns(UserWarning, match="3 of the extremes are exactly"):
+        assert ee.fit_gpd(np.minimum(values, np.sort(values)[-3]), 2).resolution == 0
 
 
 def test_a_given_resolution_is_obeyed():
@@ -134,3 +136,10 @@ def test_an_interval_stops_at_the_threshold():
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         ee.fit_gpd(COUNTS, 4, **options)
+
+
+def test_a_short_rounded_tail_gets_the_cutoff_of_a_regression():
+    values = stats.genpareto(0.2).ppf(np.arange(0.5, 30) / 30)
+    confidence = stats.chi2(1).cdf(30 * np.log1p(stats.f(1, 27).ppf(0.95) / 27))
+    exact, fine = ee.fit_gpd(values, 0), ee.fit_gpd(values, 0, resolution=1e-5)
+    assert fine.shape_interval() == pytest.approx(exact.shape_interval(confidence), abs=2e-3)
