@@ -142,6 +142,7 @@ def run(arguments: argparse.Namespace) -> None:
             skip_rows=arguments.skip_rows,
             where=where,
             repeats=arguments.repeats,
+            local_time=True,
             ceiling=arguments.ceiling,
             floor=arguments.floor,
         )

@@ -27,14 +27,14 @@ _ZONE = re.compile(r"[T ][\d:.]+ ?(?:Z|([-+])(\d\d):?(\d\d)?)$")
 _CLOCK_AT_END = re.compile(rf"[ T]{CLOCK.pattern}$", re.I)
 
 
-def parse_dates(column: Column, order: str | None, notes: list[str]) -> Dates:
-    """Return the column's dates. Those with a time zone stay in local time."""
+def parse_dates(column: Column, order: str | None, notes: list[str], local: bool = False) -> Dates:
+    """Return the column's dates. Those with a time zone are in UTC, or else in `local` time."""
     if _ISO.match(column.cells[0]):
         dates = _try_format(column.cells, "ISO8601")
         if np.isnat(dates).any() and (known := _without_unknown_days(column, notes)):
             column, dates = known, _try_format(known.cells, "ISO8601")
         if not np.isnat(dates).any():
-            return _local(column, dates, notes) if _ZONE.search(column.cells[0]) else dates
+            return _zoned(column, dates, notes, local) if _ZONE.search(column.cells[0]) else dates
 
     days, seconds = zip(*map(_split_clock, column.cells), strict=True)
     # Hourly records repeat each day many times, so each spelling is parsed only once.
@@ -69,8 +69,8 @@ def parse_dates(column: Column, order: str | None, notes: list[str]) -> Dates:
     return dates + np.round(np.array(seconds) * 1e6).astype("timedelta64[us]")
 
 
-def _local(column: Column, utc: Dates, notes: list[str]) -> Dates:
-    """Undo the conversion to UTC, which would move a local midnight into the day before."""
+def _zoned(column: Column, utc: Dates, notes: list[str], local: bool) -> Dates:
+    """For `local` time, undo the conversion to UTC, which can move a midnight to another day."""
     codes, endings = pd.factorize(np.array([cell[10:] for cell in column.cells], dtype=object))
     minutes = [
         int(zone[1] + "1") * (60 * int(zone[2]) + int(zone[3] or 0)) if zone and zone[1] else 0
@@ -78,6 +78,11 @@ def _local(column: Column, utc: Dates, notes: list[str]) -> Dates:
     ]
     offsets = np.array(minutes, dtype="timedelta64[m]")[codes]
     if not any(minutes):
+        return utc
+    if not local:
+        notes.append(
+            "The times are converted to UTC. For the days as written, use local_time=True."
+        )
         return utc
     # Within a day, a change of the clocks would repeat an hour or leave one out.
     if len(set(minutes)) > 1 and (np.diff(np.unique(utc)) < np.timedelta64(22, "h")).any():

@@ -93,6 +93,7 @@ def read_series(
     repeats: str | None = None,
     ceiling: float | None = None,
     floor: float | None = None,
+    local_time: bool = False,
 ) -> Record:
     """Read a series of measurements from a CSV, TSV or xlsx file.
 
@@ -128,6 +129,8 @@ def read_series(
         How to combine values that have the same time.
     ceiling, floor : float, optional
         The ends of the gauge's range. A value at or beyond one is read as a limit, as ``>2000`` is.
+    local_time : bool, optional
+        Keep times that have a zone in local time, as the command does, and not in UTC.
 
     Returns
     -------
@@ -184,7 +187,9 @@ def read_series(
         times = Times(np.flatnonzero(present).astype(float) + 1, "rows")
         notes += notice_groups(table, chosen.others, present, values, None)
     else:
-        times = _read_times(chosen.times, present, date_order, decimal, separator, notes)
+        times = _read_times(
+            chosen.times, present, date_order, decimal, separator, notes, local_time
+        )
         notes += notice_groups(table, chosen.others, present, values, times.numbers, repeats)
     limited = with_limits(Numbers(values, censored), ceiling, floor, notes)
     # A code beyond the gauge's range is still a code.
@@ -276,12 +281,15 @@ def _read_times(
     decimal: str | None,
     separator: str,
     notes: list[str],
+    local: bool,
 ) -> Times:
     """Return the times of the values that are present."""
     # A date with no value may be the one that shows whether the day comes first.
     wanted = present.copy()
     wanted[~present] = [column.cells[i].lower() not in MISSING for i in np.flatnonzero(~present)]
-    times = parse_times(column.select(wanted.tolist()), date_order, decimal, separator, notes)
+    times = parse_times(
+        column.select(wanted.tolist()), date_order, decimal, separator, notes, local
+    )
     kept = present[wanted]
     return Times(
         times.numbers[kept], times.unit, None if times.dates is None else times.dates[kept]

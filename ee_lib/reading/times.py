@@ -24,7 +24,12 @@ class Times(NamedTuple):
 
 
 def parse_times(
-    column: Column, order: str | None, decimal: str | None, separator: str, notes: list[str]
+    column: Column,
+    order: str | None,
+    decimal: str | None,
+    separator: str,
+    notes: list[str],
+    local: bool = False,
 ) -> Times:
     """Read dates, years, seasons such as 1923/24, times of day, or plain numbers."""
     if not MISSING.isdisjoint(map(str.lower, column.cells)):
@@ -40,9 +45,9 @@ def parse_times(
         dates = parse_dates(Column(column.name, on_one_day, column.lines), None, notes)
         return Times((dates - np.datetime64("2000-01-01")) / np.timedelta64(1, "h"), "hours")
     if kind_of(column.cells[0]) != "number":
-        return _from_dates(parse_dates(column, order, notes))
+        return _from_dates(parse_dates(column, order, notes, local))
     if spelt_out := unpack_digits(column):
-        return _from_dates(parse_dates(spelt_out, order, notes))
+        return _from_dates(parse_dates(spelt_out, order, notes, local))
 
     for cell in column.cells:
         if not cell.replace(".", "", 1).isdecimal() and kind_of(cell) != "number":

@@ -102,13 +102,14 @@ def test_bad_times(read, dates, message):
 @pytest.mark.parametrize("zone", ["Australia/Sydney", "Europe/London", "America/St_Johns"])
 def test_local_midnights_keep_their_dates(read, zone):
     days = pd.date_range("2020", periods=366, tz=zone)
-    record = read(table(days.astype(str)))
+    record = read(table(days.astype(str)), local_time=True)
     assert (record.dates == days.tz_localize(None)).all()
+    assert (read(table(days.astype(str))).dates == days.tz_convert(None)).all()
 
 
 def test_hours_stay_even_when_the_clocks_change(read):
     hours = pd.date_range("2020-10-24", periods=72, freq="h", tz="Europe/Berlin")
-    record = read(table(hours.astype(str)))
+    record = read(table(hours.astype(str)), local_time=True)
     assert (record.dates == hours.tz_convert("Etc/GMT-1").tz_localize(None)).all()
 
 
