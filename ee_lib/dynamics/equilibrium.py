@@ -1,5 +1,6 @@
 """The states at which nothing changes, and whether they are stable."""
 
+import contextlib
 import warnings
 from dataclasses import dataclass
 
@@ -76,7 +77,7 @@ def equilibria(model: Model, guesses: ArrayLike | None = None) -> list[Equilibri
         eigenvalues, *nearby = np.sort_complex(np.linalg.eigvals(slopes))[:, ::-1]
         # At a centre or a fold a real part is zero but for rounding, and that is not stable.
         wobble = max(abs(other[0].real - eigenvalues[0].real) for other in nearby)
-        stable = eigenvalues[0].real < -2 * wobble - 1e-13 * abs(eigenvalues).max()
+        stable = eigenvalues[0].real < -2 * wobble and _decays(slopes[0])
         points.append(Equilibrium(state, eigenvalues, bool(stable)))
         rough += [] if smooth else [state.tolist()]
     if rough:
@@ -87,6 +88,21 @@ def equilibria(model: Model, guesses: ArrayLike | None = None) -> list[Equilibri
             stacklevel=2,
         )
     return points
+
+
+def _decays(slopes: Floats) -> bool:
+    """Whether each real part is negative by more than its own rounding error.
+
+    That is set by the entries which its mode feels, so a fast mode does not hide a slow one.
+    """
+    values, right = np.linalg.eig(slopes)
+    error = np.full(len(values), 1e-13 * abs(values).max())
+    with contextlib.suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        left = np.linalg.inv(right)
+        felt = np.diag(abs(left) @ abs(slopes) @ abs(right))
+        miss = abs(np.diag(left @ (slopes @ right - right * values)))
+        error = np.fmin(error, 1e-14 * felt + 2 * miss)
+    return bool((values.real < -error).all())
 
 
 def _rounded(value: float) -> float:

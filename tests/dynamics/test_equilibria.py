@@ -113,3 +113,9 @@ def test_endless_equilibria_are_said_to_be_so(function):
 def test_a_forced_model_has_none():
     with pytest.raises(ValueError, match="depends on the time"):
         ee.equilibria(densities(lambda t, x: np.sin(t) - x))
+
+
+@pytest.mark.parametrize("k", [1e2, 1e9, 1e14])
+def test_a_fast_mode_does_not_hide_a_slow_one(k):
+    model = densities(lambda x, y, k=k: (k * (y - x), 1e-4 * y * (1 - y)))
+    check(model, [((0, 0), False), ((1, 1), True)])
