@@ -1,20 +1,57 @@
 """The Lyapunov exponents of a batch of orbits."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from ..models.tracing import TIME
 from . import stretching
 from .compiling import kernel
 from .endings import endings, fate
 from .jumps import STUCK
 from .marching import March, Scheme, Tick
 from .recipes import Recipe
-from .records import Displacements, Found, Orbits
+from .records import Displacements, Flags, Floats, Found, Orbits
+
+# A species' share of the displacements. One that starts faint takes long to show its growth.
+_FAINT = 1e-20  # between bursts, a sound share can fall nearly this low
+_GONE = 1e-290  # it underflows, and may never come back
+
+
+class _Stretched(NamedTuple):
+    """What came of carrying displacements. Tables have a column for each orbit."""
+
+    march: March
+    growth: Floats
+    trouble: Floats
+    blind: Flags  # the displacements lost a direction, which may since have become the fastest
 
 
 def exponents(scheme: Scheme, orbits: Orbits, tick: Tick, *, tangent: Recipe, count: int) -> Found:
     """Return the `count` largest exponents, with a row for each orbit."""
+    march, growth, trouble, blind = _stretch(scheme, orbits, tick, tangent, count)
+    known, duration = march.alive & (trouble == 0), scheme.steps * scheme.h
+    rates = -np.sort(-np.where(known, growth, np.nan).T / duration, axis=1)
+    if not np.isfinite(rates[known]).all():
+        raise ValueError(
+            "The model's derivatives are not finite along the orbit, so it has no Lyapunov "
+            "exponents. Start away from the point where a square root or a power meets zero."
+        )
+    if len(again := np.flatnonzero(known & blind)):  # a whole set of displacements loses none
+        whole = _stretch(scheme, orbits.pick(again), lambda _: tick(0), tangent, len(orbits.state))
+        best = -np.sort(-whole.growth.T / duration, axis=1)[:, :count]
+        sound = whole.march.alive & (whole.trouble == 0) & np.isfinite(best).all(axis=1)
+        missed = sound & (abs(best - rates[again]) > 3 / duration).any(axis=1)
+        rates[again[missed]] = best[missed]
+    # The adaptive method may give up an orbit for the sake of its displacement alone.
+    end = endings(march)
+    lost = end.unseen & np.isnan(growth).any(axis=0)
+    end = end._replace(blew_up=end.blew_up & ~lost, diverged=end.diverged | lost)
+    return {"spectrum": rates, "trouble": march.alive * trouble} | fate(march, end, nearby=True)
+
+
+def _stretch(scheme: Scheme, orbits: Orbits, tick: Tick, tangent: Recipe, count: int) -> _Stretched:
     size, n = orbits.state.shape
     # Fewer directions than species must be generic, or they could miss the fastest one.
     basis = np.eye(size)
@@ -28,28 +65,27 @@ def exponents(scheme: Scheme, orbits: Orbits, tick: Tick, *, tangent: Recipe, co
 
     loop = kernel(tangent, stretching.one if alone else stretching.several)
     march = March(scheme, orbits, tick)
-    for span in (scheme.transient, scheme.steps):
+
+    def run(steps: int) -> None:
         growth[:, :, march.alive] = 0
         trouble[trouble == STUCK] = 0  # that did the displacements no lasting harm
-        for piece in _pieces(march, span, segment):
+        for piece in _pieces(march, steps, segment):
             lanes = march.fill_lanes(np.flatnonzero(march.alive))
             carried = Displacements._make(x.take(lanes, -1) for x in (vectors, growth, trouble))
             march.run(loop, piece, carried)
             vectors[..., lanes], growth[..., lanes], trouble[..., lanes] = carried
+            np.minimum(least, abs(vectors).max(axis=0), out=least)
 
-    known = march.alive & (trouble[0] == 0)
-    rates = np.where(known, growth[:, 0], np.nan).T / (scheme.steps * scheme.h)
-    if not np.isfinite(rates[known]).all():
-        raise ValueError(
-            "The model's derivatives are not finite along the orbit, so it has no Lyapunov "
-            "exponents. Start away from the point where a square root or a power meets zero."
-        )
-    # The adaptive method may give up an orbit for the sake of its displacement alone.
-    end = endings(march)
-    lost = end.unseen & np.isnan(growth[:, 0]).any(axis=0)
-    end = end._replace(blew_up=end.blew_up & ~lost, diverged=end.diverged | lost)
-    found = {"spectrum": -np.sort(-rates, axis=1), "trouble": march.alive * trouble[0]}
-    return found | fate(march, end, nearby=True)
+    least = np.ones((size, n))  # of each species' share
+    run(scheme.transient)
+    first, absent = abs(vectors).max(axis=0), abs(march.state) <= 1e-20 * abs(march.state).max(0)
+    run(scheme.steps)
+    late = (absent | (first < _FAINT)) & (abs(vectors).max(0) > 20 * first)
+    blind = (late | (least < _GONE)).any(axis=0)
+    if any(row.has(TIME) for row in tangent.equations[0].rows):
+        # Rounding can make equal patches' shares equal for good, though times may change.
+        blind |= (vectors[:, :, None] == vectors[:, None]).all(axis=0).sum(axis=(0, 1)) > size
+    return _Stretched(march, growth[:, 0], trouble[0], blind & (count < size))
 
 
 def _pieces(march: March, steps: int, segment: int) -> Iterator[tuple[int, int]]:

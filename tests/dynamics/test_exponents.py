@@ -210,3 +210,15 @@ def test_the_adaptive_method_finds_a_whole_spectrum_even_if_it_is_stiff():
     assert ee.lyapunov_spectrum(absent(c=3000), dt=0.001, **work) == pytest.approx(
         [-1, -2999], rel=1e-4
     )
+
+
+def test_one_displacement_finds_a_pest_that_can_invade_only_later():
+    @ee.model(nonnegative=True)
+    def pest(t, x, y, *, cold=-2.0):
+        return x * (1 - x), y * (cold + (0.3 - cold) * (1 + np.tanh(t - 190)) / 2 - y)
+
+    # Its share of the displacement stays sound, grows faint, or underflows.
+    scan = ee.lyapunov_sweep(pest(), {"cold": [-1, -1.1, -2, -9]}, None, 100, 200, start=(1, 0))
+    assert scan["largest"].values == pytest.approx(0.3, abs=1e-3)
+    scan = ee.lyapunov_sweep(pest(), {"cold": [-9]}, None, 3000, 0, start=(1, 0))
+    assert scan["largest"].item() == pytest.approx((-9 * 190 + 0.3 * 2810) / 3000, abs=1e-3)
