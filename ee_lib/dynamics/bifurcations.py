@@ -3,22 +3,19 @@
 import functools
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..extremes.peaks import local_maxima
-from ..kernels.endings import fate
-from ..kernels.marching import March, Scheme, Tick
-from ..kernels.records import Found, Orbits
 from ..models.definition import Model
 from ..simulation.grid import Grid
 from ..simulation.memory import require_memory
 from ..simulation.plan import make_scheme
+from ..simulation.quantities import SMOOTH
 from ..simulation.starts import read_start
 from ..simulation.workers import Crew
 from .sequences import gather
+from .summits import CHATTER, CROWDED, recorded, summits
 
 
 def bifurcation(
@@ -69,18 +66,15 @@ def bifurcation(
         model, duration, transient, dt, method, None, grid.swept, tolerance
     )
     grid.populate(scheme, read_start(model, start), None, seed=0, usual=1)
-    size = 8 * len(rows) * scheme.steps
+    size = 8 * len(recorded(scheme, rows)) * scheme.steps * (3 if scheme.recipe.adaptive else 1)
     require_memory(4 * scheme.recipe.width * size, "Shorten duration.")
 
-    job, crew = functools.partial(_maxima, rows=rows), Crew(on_divergence, threads, progress)
-    result = gather(job, grid, crew, names, "peak", settings, size)
+    job, crew = functools.partial(summits, rows=rows), Crew(on_divergence, threads, progress)
+    doubts = {
+        CHATTER: "each slides along a jump in the equations, where the method's chatter passes for "
+        f"peaks. {SMOOTH}",
+        CROWDED: "several come within one step, and only the highest is kept. "
+        f"Use dt={scheme.h / 10:.2g}.",
+    }
+    result = gather(job, grid, crew, names, "peak", settings, size, doubts)
     return result[species] if isinstance(species, str) else result
-
-
-def _maxima(scheme: Scheme, orbits: Orbits, tick: Tick, *, rows: list[int]) -> Found:
-    march = March(scheme, orbits, tick)
-    samples = march.record(1, rows)
-    peaks = np.empty(samples.shape[:2], dtype=object)  # an array for each orbit and species
-    for orbit, row in np.ndindex(peaks.shape):
-        peaks[orbit, row] = local_maxima(samples[orbit, row]).values if march.alive[orbit] else []
-    return {"sequences": peaks} | fate(march)

@@ -27,6 +27,7 @@ from ..simulation.caution import warn
 from ..simulation.grid import Grid, enter
 from ..simulation.measures import spectra
 from ..simulation.plan import make_scheme
+from ..simulation.quantities import SMOOTH
 from ..simulation.seeds import read_seed
 from ..simulation.starts import read_start
 from ..simulation.workers import Crew, run_batches
@@ -179,18 +180,14 @@ def lyapunov_sweep(
 
 def _explain(trouble: Floats, scheme: Scheme) -> None:
     """Say why some orbits that did not end have no exponents."""
-    smooth = (
-        "Smooth the switch: for the test x > c, write (1 + np.tanh((x - c) / width)) / 2, with a "
-        "small width and a dt to match."
-    )
     causes = {
-        STUCK: f"each slides along a jump in the equations, or crosses two at once. {smooth}",
+        STUCK: f"each slides along a jump in the equations, or crosses two at once. {SMOOTH}",
         LOST: "a displacement shrank below the method's error within one step. "
         f"Use dt={scheme.h / 10:.2g}, or ask lyapunov_sweep for count=1.",
     }
     if scheme.recipe.noise:
         causes = {
-            STUCK: f"noise carries each to and fro across a jump in the equations. {smooth}",
+            STUCK: f"noise carries each to and fro across a jump in the equations. {SMOOTH}",
             LOST: "a displacement shrank to nothing, as it does when noise wipes out a species. "
             "Use weaker noise or a shorter run, or ask lyapunov_sweep for a smaller count.",
         }

@@ -1,13 +1,14 @@
 """Collect from each orbit of a grid some sequences, whose lengths are not known beforehand."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
 from ..kernels.records import Floats, Found, Integers
 from ..simulation.accuracy import watch
+from ..simulation.caution import warn
 from ..simulation.grid import Grid
 from ..simulation.measures import statistics
 from ..simulation.plan import Settings
@@ -22,19 +23,26 @@ def gather(
     along: str,
     settings: Settings,
     bytes_per_orbit: float,
+    doubts: Mapping[float, str] | None = None,
 ) -> xr.Dataset:
-    """Run `job`, whose ``sequences`` have an array for each orbit and name. Pad them with NaN."""
+    """Run `job`, whose ``sequences`` have an array for each orbit and name. Pad them with NaN.
+
+    `doubts` explains each code that the job may give as an orbit's ``trouble``.
+    """
     flags = {name: np.zeros(grid.size, dtype=bool) for name in ("blew_up", "diverged")}
     sequences: dict[int, Sequence[Floats]] = {}
-    strain = np.empty(grid.size)
+    strain, trouble = np.zeros((2, grid.size))
 
     def receive(numbers: Integers, found: Found) -> None:
         for name, flag in flags.items():
             flag[numbers] = found[name]
-        strain[numbers] = found["strain"]
+        strain[numbers], trouble[numbers] = found["strain"], found.get("trouble", 0)
         sequences.update(zip(numbers, found["sequences"], strict=True))
 
     run_batches(job, grid, np.arange(grid.size), receive, crew, bytes_per_orbit)
+    for code, cause in (doubts or {}).items():
+        if count := int((trouble == code).sum()):
+            warn(f"The {along}s of {count} of {grid.size} orbits are wrong: {cause}")
     watch(grid, strain, functools.partial(statistics, species=grid.model.species, every=1))
 
     most = max(len(values) for orbit in sequences.values() for values in orbit)

@@ -95,6 +95,13 @@ class Adaptive(NamedTuple):
         middle = 0.5 * (x + y) + 0.125 * bend
         return middle, where(slope * self.slope < 0.0, middle + (y - x) * (y - x) / (2 * bend), y)
 
+    def within(self, part: Lanes) -> Lanes:
+        """The state at a fraction of the step, on that cubic."""
+        (x, slope, _), rest = self.before, 1.0 - part
+        rise = self.x - x
+        bulge = rest * (self.taken * slope - rise) - part * (self.taken * self.slope - rise)
+        return x + part * (rise + rest * bulge)
+
     def tally(self, old: Segment, sums: Lanes, origin: Lanes, pack: Pack) -> tuple[Segment, Lanes]:
         """The sums become integrals by Simpson's rule, in units of ``pack.h``."""
         x, y, (middle, turn), top = self.before[0], self.x, self.between(), old.top

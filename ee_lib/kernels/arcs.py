@@ -4,6 +4,7 @@ A sweep may follow *extra* rows below the species: its derived quantities, and m
 whose crashes it counts. They are worked out from the orbit, and never act on it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from .adaptive import Adaptive
@@ -28,6 +29,7 @@ class Arc(NamedTuple):
     last: Lanes
     end: Lanes
     length: Lanes | None  # None for a fixed step
+    exact: Callable[[Lanes], Lanes] | None = None  # each row at its own fraction of the step
 
     @staticmethod
     def of(now: Fixed | Adaptive, pack: Pack) -> "Arc":
@@ -38,11 +40,21 @@ class Arc(NamedTuple):
             return Arc(last, last, last, pack.steps - now.left, None)
         first = with_extra(t - now.taken, now.before[0], pack)
         middle = with_extra(t - 0.5 * now.taken, now.between()[0], pack)
-        return Arc(first, middle, last, pack.steps - now.left / pack.h, now.taken / pack.h)
+        arc = Arc(first, middle, last, pack.steps - now.left / pack.h, now.taken / pack.h)
+
+        def exact(parts: Lanes) -> Lanes:
+            """`parts` is for the last rows. The parabola would overshoot a jump or a spike."""
+            rows = []
+            for i in range(-len(parts), 0):
+                time = t + (parts[i] - 1.0) * now.taken
+                rows.append(with_extra(time, now.within(parts[i]), pack)[i])
+            return stack(*rows)
+
+        return arc._replace(exact=exact) if pack.recipe.restless else arc
 
     def below(self, row: int) -> "Arc":
         """Only the rows from this one on."""
-        return Arc(self.first[row:], self.middle[row:], self.last[row:], self.end, self.length)
+        return self._replace(first=self.first[row:], middle=self.middle[row:], last=self.last[row:])
 
     def top(self) -> tuple[Lanes, Lanes]:
         """The highest value, and its time."""
@@ -51,11 +63,16 @@ class Arc(NamedTuple):
         (slope, bend), later = self._shape(), where(self.last > self.first, 1.0, 0.0)
         part = where(bend < 0.0, minimum(maximum(-0.5 * slope / bend, 0.0), 1.0), later)
         height = self.first + part * (slope + part * bend)
+        if self.exact:
+            height = self.exact(part)
+            part, height = where(self.middle > height, 0.5, part), maximum(height, self.middle)
         return maximum(height, maximum(self.first, self.last)), self._time(part)
 
     def bottom(self) -> Lanes:
         """The lowest value."""
-        return -Arc(-self.first, -self.middle, -self.last, self.end, self.length).top()[0]
+        exact = self.exact
+        upturned = Arc(-self.first, -self.middle, -self.last, self.end, self.length)
+        return -upturned._replace(exact=(lambda part: -exact(part)) if exact else None).top()[0]
 
     def rise(self, level: Lanes) -> Lanes:
         """When it is first above `level`, supposing that it ever is."""

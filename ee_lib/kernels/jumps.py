@@ -16,7 +16,7 @@ import sympy as sp
 
 from ..models.calculus import differentiate
 from .adaptive import Adaptive
-from .formulas import Formulas
+from .formulas import Exprs, Formulas
 from .inlining import inline
 from .lanes import Lanes, fill, maximum, minimum, repeat, stack, sum_rows, where
 from .loops import S
@@ -38,17 +38,7 @@ def switches(tangent: Recipe) -> tuple[Formulas, Formulas, Formulas] | None:
     rates = tangent.equations[0]
     (time, *variables), d = rates.variables, len(rates.rows)
     state, shift, delay = variables[:d], variables[d:], sp.Symbol("shift in time")
-    sides: dict[sp.Expr, sp.Expr] = {}
-    for part in (e for row in rates.rows for e in sp.preorder_traversal(row)):
-        if part.func is sp.floor:
-            sides[part] = part.args[0]
-        elif part.func is sp.Piecewise and not _is_corner(part):
-            tests = (e for _, test in part.args for e in sp.preorder_traversal(test))
-            gaps = [e.lhs - e.rhs for e in tests if e.func in _TESTS]
-            sides |= {sp.sign(g, evaluate=False): g for g in gaps}
-        elif part.func in (sp.sign, sp.Heaviside, sp.atan2):
-            sides[sp.sign(part.args[0], evaluate=False)] = part.args[0]
-    sides = {side: g for side, g in sides.items() if g.has(*state)}
+    sides = surfaces(rates.rows, tuple(state))
     if not sides:
         return None
     pairs = list(zip((time, *state), (delay, *shift), strict=True))
@@ -59,6 +49,22 @@ def switches(tangent: Recipe) -> tuple[Formulas, Formulas, Formulas] | None:
         plain._replace(rows=tuple(sides.values())),
         rates._replace(rows=tuple(slopes), variables=(time, *state, delay, *shift)),
     )
+
+
+@functools.cache
+def surfaces(rows: Exprs, state: Exprs) -> dict[sp.Expr, sp.Expr]:
+    """Where `rows` may jump as the `state` moves: a formula for the side, and the surface's g."""
+    sides: dict[sp.Expr, sp.Expr] = {}
+    for part in (e for row in rows for e in sp.preorder_traversal(row)):
+        if part.func is sp.floor:
+            sides[part] = part.args[0]
+        elif part.func is sp.Piecewise and not _is_corner(part):
+            tests = (e for _, test in part.args for e in sp.preorder_traversal(test))
+            gaps = [e.lhs - e.rhs for e in tests if e.func in _TESTS]
+            sides |= {sp.sign(g, evaluate=False): g for g in gaps}
+        elif part.func in (sp.sign, sp.Heaviside, sp.atan2):
+            sides[sp.sign(part.args[0], evaluate=False)] = part.args[0]
+    return {side: g for side, g in sides.items() if g.has(*state)}
 
 
 def _is_corner(choice: sp.Piecewise) -> bool:

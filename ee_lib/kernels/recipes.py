@@ -30,6 +30,7 @@ class Recipe:
     width: int  # how many lanes; with any number, an orbit does the same arithmetic
     extra: Formulas | None = None  # what a sweep follows beside the species: see `arcs`
     switches: tuple[Formulas, Formulas, Formulas] | None = None  # see `jumps`
+    restless: bool = False  # a sweep measures something that may move faster than the orbit
 
     def rates(self, t: Lanes, x: Lanes, p: Lanes) -> Lanes:
         return stack(*(formulas(t, x, p) for formulas in self.equations))
@@ -42,7 +43,7 @@ class Recipe:
     def pulsed(self) -> bool:
         """Whether something sudden may come from outside, which a long step could pass over."""
         rates, variables = self.equations[0][:2]
-        return is_pulsed(rates, variables[1 : 1 + len(rates)])
+        return self.restless or is_pulsed(rates, variables[1 : 1 + len(rates)])
 
     @property
     def neutral(self) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..fading import AT_REST, dies_away
 from . import following
+from .chatter import chatter
 from .counting import Search, count_events, list_events
 from .endings import fate
 from .formulas import Formulas
@@ -92,7 +93,9 @@ def survey(scheme: Scheme, orbits: Orbits, tick: Tick, *, rules: Rules) -> Found
     found["event_rate"] = counts[rows] / (scheme.steps * scheme.h)
     found["averages"] = sums[len(TERMS) * d :] / scheme.steps
     found = {name: np.where(march.alive, table, np.nan).T for name, table in found.items()}
-    return found | lists | fate(march)
+    ending, spoilt = fate(march), chatter(search, counts)
+    ending["strain"] = np.where(spoilt, spoilt, ending["strain"])
+    return found | lists | ending
 
 
 def _late_swing(parts: list[Round], steps: int, shape: tuple[int, ...]) -> Floats:

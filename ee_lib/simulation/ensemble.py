@@ -13,11 +13,10 @@ from ..kernels.statistics import Statistics
 from ..kernels.sweeping import LISTS, bookmark_bytes, survey
 from ..models.definition import Model
 from ..models.noise import Noise
-from .accuracy import watch
 from .checkpoints import Checkpoint
 from .grid import Grid, enter, resize
-from .measures import statistics
 from .plan import make_scheme
+from .quantities import allow_for, find_restless, watch_sweep
 from .rules import Derived, read_derived, read_rules
 from .seeds import read_seed
 from .workers import Crew, run_batches
@@ -143,6 +142,7 @@ def sweep(
     scheme, settings = make_scheme(
         model, duration, transient, dt, method, noise, grid.swept, tolerance
     )
+    scheme = allow_for(scheme, model, find_restless(model, names))
     grid.populate(scheme, start, members, seed, usual=500 if start is None or noise else 1)
 
     species, lists = {"species": list(names)}, LISTS if keep_events else ()
@@ -172,5 +172,5 @@ def sweep(
         run_batches(job, grid, numbers, receive, crew, bookmark_bytes(scheme, rules))
         if keep_events:
             resize(result, int(result["event_time"].count("event").max()))
-    watch(grid, saved.strain, functools.partial(statistics, species=model.species))
+    watch_sweep(grid, saved.strain, names, rules)
     return result

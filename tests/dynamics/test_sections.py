@@ -1,5 +1,7 @@
 """Poincaré sections and the methods of a bifurcation diagram, against SciPy and exact results."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -89,3 +91,40 @@ def test_a_bifurcation_diagram_takes_a_method_and_time(method):
     peaks = ee.bifurcation(forced(), {"omega": [1, 3]}, "x", None, 30, 30, method=method)
     assert peaks.attrs["method"] == method
     assert pytest.approx(np.tile([2**-0.5, 10**-0.5], (4, 1)), abs=1e-6) == peaks.values[:, :4].T
+
+
+@pytest.mark.filterwarnings("error")
+def test_adaptive_peaks_that_come_as_often_as_the_samples():
+    def peaks(omega, dt):
+        over = {"omega": [omega]}
+        return ee.bifurcation(forced(), over, "x", [0], 1, 20, dt, method="adaptive").values[0]
+
+    assert peaks(200 * np.pi, 0.01) == pytest.approx([1 / (200 * np.pi)] * 100, rel=0.01)
+    with pytest.warns(ee.AccuracyWarning, match=r"several come within one step.* dt=0\.001\."):
+        peaks(600 * np.pi, 0.01)
+    assert peaks(600 * np.pi, 0.001) == pytest.approx([1 / (600 * np.pi)] * 300, rel=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_peaks_at_a_corner_and_on_a_threshold():
+    @ee.model
+    def stock(t, x, *, cull=0.0, c=0.6):
+        return 1 - x - cull * x * (t % 1 < 0.01) - 2 * (x > c)
+
+    over = {"cull": [0, 100], "c": [0.6, 2]}
+    # At a jump a step's estimated error can be small by chance. A tight tolerance makes that rare.
+    how = {"method": "adaptive", "tolerance": 1e-8}
+    peaks = ee.bifurcation(stock(), over, "x", [0.5], 3, 30.5, **how).values
+    assert np.isnan(peaks[0]).all()  # at rest, on the threshold or below it
+    assert peaks[1, 0] == pytest.approx([0.6] * 3, abs=1e-9)
+    fall, rise = np.exp(-1.01), np.exp(-0.99)
+    top = (1 - rise + rise * (1 - fall) / 101) / (1 - rise * fall)
+    assert peaks[1, 1] == pytest.approx([top] * 3, rel=2e-4)
+
+
+def test_a_fixed_step_does_not_overshoot_a_corner():
+    tent = ee.model(lambda t, x: 1 - 5 * (t % 1 > 0.8001))()
+    work = {"start": [0], "duration": 1, "transient": 0}
+    with warnings.catch_warnings(action="ignore", category=ee.AccuracyWarning):
+        peaks, run = ee.bifurcation(tent, {}, "x", **work), ee.simulate(tent, **work)
+    assert peaks.max().item() == run["x"].max().item() == pytest.approx(0.8, abs=0.02)

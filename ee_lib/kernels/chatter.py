@@ -1,0 +1,63 @@
+"""Find the orbits of a sweep whose statistics are spoilt because they slide along a jump."""
+
+import math
+
+import numpy as np
+
+from .counting import Search
+from .jumps import surfaces
+from .records import Floats
+from .sliding import evaluate, jumps_across, may_slide, slides
+
+# No step cures these, so they stand in for the orbit's strain, which a checkpoint keeps.
+UNSAMPLED = math.inf  # a quantity jumps just where the orbit slides
+RECROSSED = 1e300  # the chatter crosses an event's level
+
+
+def chatter(search: Search, counts: Floats) -> Floats:
+    """For each orbit one of those codes, or zero. It is judged from some of its bookmarks."""
+    march, scheme, recipe = search.march, search.march.scheme, search.march.scheme.recipe
+    found, alive, d = np.zeros(len(march.alive)), np.flatnonzero(march.alive), len(march.state)
+    # Euler-Maruyama moves by the rates at its samples, so these fall on each side in due measure.
+    if not (may_slide(scheme) and len(alive)) or (recipe.noise and recipe.method == "euler"):
+        return found
+    state, totals = recipe.observe.variables[1 : 1 + d], recipe.observe.variables[1 + d :]
+    rows = state + (search.extra.rows if search.extra else ())
+    averages = [row - total for row, total in zip(recipe.observe.rows, totals, strict=True)]
+    jumpy = tuple(row for row in (*rows, *averages) if surfaces((row,), state))
+    if not (jumpy or counts.any()):
+        return found
+
+    points, parameters = (
+        _bookmarks(search, 1024 if jumpy else 64),
+        march.orbits.parameters[:, alive],
+    )
+    with np.errstate(all="ignore"):
+        for slide in slides(scheme, points, parameters):
+            codes = np.zeros(len(alive))
+            if not recipe.noise:
+                seen, true = (
+                    evaluate(rows, scheme, x, parameters) for x in (points, slide.settled)
+                )
+                width = 2 * abs(seen - true).max(axis=1, keepdims=True)
+                close = slide.held & (abs(true - search.level[:, None, alive]) < width)
+                codes[(close.any(axis=1) & (counts[:, alive] > 0)).any(axis=0)] = RECROSSED
+            if jumpy:
+                share = (slide.held & jumps_across(jumpy, slide, scheme, parameters)).mean(axis=0)
+                # Noise that often shakes the orbit free leaves an error that a smaller step cures.
+                codes[share > (0.5 if recipe.noise else 0)] = UNSAMPLED
+            found[alive] = np.maximum(found[alive], codes)
+    return found
+
+
+def _bookmarks(search: Search, most: int) -> Floats:
+    """The time and the state, along (row, bookmark, living orbit)."""
+    march, scheme = search.march, search.march.scheme
+    alive, d = np.flatnonzero(march.alive), len(march.state)
+    marks = [p.tape.starts[:, :d, np.searchsorted(p.columns, alive)] for p in search.parts]
+    lengths = np.repeat([p.steps for p in search.parts], [len(table) for table in marks])
+    states = np.concatenate([*marks, march.state[None, :, alive]])
+    # Multiples of the golden ratio fall into step with no cycle.
+    index = np.unique((np.arange(most) * 0.618034 % 1 * len(states)).astype(int))
+    times = (scheme.transient + np.append(0, np.cumsum(lengths))[index]) * scheme.h
+    return np.vstack([[times[:, None] + 0 * alive], states[index].transpose(1, 0, 2)])
