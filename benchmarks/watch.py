@@ -18,7 +18,7 @@ PARTS = [
     "ee_lib.kernels.endings.strain",
     "ee_lib.simulation.orbit.strain",
     "ee_lib.simulation.orbit.watch",
-    "ee_lib.simulation.ensemble.watch",
+    "ee_lib.simulation.ensemble.watch_sweep",
     "ee_lib.dynamics.lyapunov.watch",
     "ee_lib.dynamics.sequences.watch",
 ]
