@@ -51,6 +51,9 @@ class Adaptive(NamedTuple):
         (x, slope, left, _, _, wish, clock, behind), recipe = self, pack.recipe
         t, h = self.time(pack), minimum(wish, left)
         y, new_slope, miss = METHODS[recipe.method].formulas(recipe.rates, t, x, pack.p, h, slope)
+        if sides := recipe.sides:  # across a jump, the method's own estimate can be far too small
+            crossed = lanes.sum_rows(abs(sides(t + h, y, pack.p) - sides(t, x, pack.p))) > 0.0
+            miss = where(crossed, maximum(abs(miss), 0.2 * abs(new_slope - slope)), miss)
         slack = lanes.stack(fill(pack.x, 0.0), fill(pack.x, 1.0))[: len(x)]
         negligible = slack + recipe.negligible
         ratio = miss * (h * (1 / recipe.tolerance) / (maximum(abs(x), abs(y)) + negligible))

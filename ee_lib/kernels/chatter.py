@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..models.structure import surfaces
 from .counting import Search
-from .jumps import surfaces
 from .records import Floats
 from .sliding import evaluate, jumps_across, may_slide, slides
 

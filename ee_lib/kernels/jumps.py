@@ -15,8 +15,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..models.calculus import differentiate
+from ..models.structure import surfaces
 from .adaptive import Adaptive
-from .formulas import Exprs, Formulas
+from .formulas import Formulas
 from .inlining import inline
 from .lanes import Lanes, fill, maximum, minimum, repeat, stack, sum_rows, where
 from .loops import S
@@ -25,7 +26,6 @@ from .records import Displacements, Pack
 
 STUCK = 1.0  # in `Displacements.trouble`
 
-_TESTS = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _HALVINGS = 36
 _MOST = 8  # crossings in one step
 
@@ -49,33 +49,6 @@ def switches(tangent: Recipe) -> tuple[Formulas, Formulas, Formulas] | None:
         plain._replace(rows=tuple(sides.values())),
         rates._replace(rows=tuple(slopes), variables=(time, *state, delay, *shift)),
     )
-
-
-@functools.cache
-def surfaces(rows: Exprs, state: Exprs) -> dict[sp.Expr, sp.Expr]:
-    """Where `rows` may jump as the `state` moves: a formula for the side, and the surface's g."""
-    sides: dict[sp.Expr, sp.Expr] = {}
-    for part in (e for row in rows for e in sp.preorder_traversal(row)):
-        if part.func is sp.floor:
-            sides[part] = part.args[0]
-        elif part.func is sp.Piecewise and not _is_corner(part):
-            tests = (e for _, test in part.args for e in sp.preorder_traversal(test))
-            gaps = [e.lhs - e.rhs for e in tests if e.func in _TESTS]
-            sides |= {sp.sign(g, evaluate=False): g for g in gaps}
-        elif part.func in (sp.sign, sp.Heaviside, sp.atan2):
-            sides[sp.sign(part.args[0], evaluate=False)] = part.args[0]
-    return {side: g for side, g in sides.items() if g.has(*state)}
-
-
-def _is_corner(choice: sp.Piecewise) -> bool:
-    """Whether two branches plainly meet, as those of ``max(x, 0)`` do. Searching there is waste."""
-    (yes, test), (no, _) = choice.args[0], choice.args[-1]
-    if len(choice.args) != 2 or test.func not in _TESTS:
-        return False
-    if any(branch.has(sp.Piecewise, sp.sign, sp.floor) for branch in (yes, no)):
-        return False  # their value on the surface need not be their limit
-    swaps = [(test.lhs, test.rhs), (test.rhs, test.lhs)]
-    return any(yes.subs(a, b) == no.subs(a, b) for a, b in swaps if not a.is_number)
 
 
 class _Chord(NamedTuple):

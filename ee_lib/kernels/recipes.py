@@ -10,7 +10,7 @@ from numba.core.codegen import get_host_cpu_features
 
 from ..models.definition import Model, differentiate
 from ..models.noise import AT_ZERO, KINDS, Noise, rule_at_zero, shares
-from ..models.structure import has_corners, is_neutral, is_pulsed
+from ..models.structure import has_corners, is_neutral, is_pulsed, surfaces
 from ..models.tracing import TIME, Traced, trace
 from .formulas import Exprs, Formulas
 from .lanes import Lanes, stack
@@ -55,6 +55,13 @@ class Recipe:
     def sudden(self) -> bool:
         """Whether a sound orbit may need a few very short steps."""
         return self.pulsed or has_corners(self.equations[0].rows)
+
+    @property
+    def sides(self) -> Formulas | None:
+        """Formulas that change whenever the time or the state crosses a jump in the rates."""
+        rates = self.equations[0]
+        found = surfaces(rates.rows, rates.variables[: 1 + len(rates.rows)])
+        return rates._replace(rows=tuple(found)) if found else None
 
     @property
     def one_sided(self) -> bool:

@@ -12,8 +12,8 @@ import numpy as np
 import sympy as sp
 
 from ..models.calculus import Values, differentiate
+from ..models.structure import surfaces
 from .formulas import Exprs
-from .jumps import surfaces
 from .marching import Scheme
 from .records import Flags, Floats
 

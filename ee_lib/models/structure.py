@@ -10,6 +10,7 @@ from .tracing import TIME
 
 Exprs = tuple[sp.Expr, ...]
 
+_TESTS = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _CORNERS = (sp.Piecewise, sp.sign, sp.floor, sp.Heaviside, sp.Abs, sp.Max, sp.Min)
 
 
@@ -21,6 +22,33 @@ def clocks(rates: Exprs, state: Exprs) -> set[sp.Symbol]:
 def has_corners(rates: Exprs) -> bool:
     """Whether a rate, or its slope, may jump."""
     return any(rate.has(*_CORNERS) for rate in rates)
+
+
+@functools.cache
+def surfaces(rows: Exprs, state: Exprs) -> dict[sp.Expr, sp.Expr]:
+    """Where `rows` may jump as the `state` moves: a formula for the side, and the surface's g."""
+    sides: dict[sp.Expr, sp.Expr] = {}
+    for part in (e for row in rows for e in sp.preorder_traversal(row)):
+        if part.func is sp.floor:
+            sides[part] = part.args[0]
+        elif part.func is sp.Piecewise and not _is_corner(part):
+            tests = (e for _, test in part.args for e in sp.preorder_traversal(test))
+            gaps = [e.lhs - e.rhs for e in tests if e.func in _TESTS]
+            sides |= {sp.sign(g, evaluate=False): g for g in gaps}
+        elif part.func in (sp.sign, sp.Heaviside, sp.atan2):
+            sides[sp.sign(part.args[0], evaluate=False)] = part.args[0]
+    return {side: g for side, g in sides.items() if g.has(*state)}
+
+
+def _is_corner(choice: sp.Piecewise) -> bool:
+    """Whether two branches plainly meet, as those of ``max(x, 0)`` do. Searching there is waste."""
+    (yes, test), (no, _) = choice.args[0], choice.args[-1]
+    if len(choice.args) != 2 or test.func not in _TESTS:
+        return False
+    if any(branch.has(sp.Piecewise, sp.sign, sp.floor) for branch in (yes, no)):
+        return False  # their value on the surface need not be their limit
+    swaps = [(test.lhs, test.rhs), (test.rhs, test.lhs)]
+    return any(yes.subs(a, b) == no.subs(a, b) for a, b in swaps if not a.is_number)
 
 
 @functools.cache

@@ -7,13 +7,13 @@ import numpy as np
 import sympy as sp
 
 from ..kernels.chatter import RECROSSED, UNSAMPLED
-from ..kernels.jumps import surfaces
 from ..kernels.marching import Scheme
 from ..kernels.records import Floats, Orbits
 from ..kernels.sliding import evaluate, may_slide
 from ..kernels.statistics import Statistics
 from ..kernels.sweeping import Rules, survey
 from ..models.definition import Model
+from ..models.structure import surfaces
 from ..models.tracing import TIME
 from .accuracy import watch
 from .caution import warn

@@ -112,9 +112,7 @@ def test_peaks_at_a_corner_and_on_a_threshold():
         return 1 - x - cull * x * (t % 1 < 0.01) - 2 * (x > c)
 
     over = {"cull": [0, 100], "c": [0.6, 2]}
-    # At a jump a step's estimated error can be small by chance. A tight tolerance makes that rare.
-    how = {"method": "adaptive", "tolerance": 1e-8}
-    peaks = ee.bifurcation(stock(), over, "x", [0.5], 3, 30.5, **how).values
+    peaks = ee.bifurcation(stock(), over, "x", [0.5], 3, 30.5, method="adaptive").values
     assert np.isnan(peaks[0]).all()  # at rest, on the threshold or below it
     assert peaks[1, 0] == pytest.approx([0.6] * 3, abs=1e-9)
     fall, rise = np.exp(-1.01), np.exp(-0.99)

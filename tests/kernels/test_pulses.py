@@ -62,3 +62,11 @@ def test_an_orbit_that_slides_along_a_jump_goes_on_and_leaves_it():
 def test_what_the_form_of_the_equations_tells(rates, pulsed, neutral):
     rates, state = tuple(map(sp.S, sp.sympify(rates))), sp.symbols("x y")
     assert (is_pulsed(rates, state), is_neutral(rates, state, ())) == (pulsed, neutral)
+
+
+def test_the_tolerance_holds_across_thousands_of_jumps():
+    stock = ee.model(lambda t, x: 1 - x - 100 * x * (t % 1 < 0.01))()
+    fall, rise = np.exp(-1.01), np.exp(-0.99)
+    top = (1 - rise + rise * (1 - fall) / 101) / (1 - rise * fall)
+    yearly = ee.simulate(stock, [0.5], 2000, 30, method="adaptive", every=100)["x"].values
+    assert yearly == pytest.approx(top, rel=3e-6)
