@@ -27,6 +27,7 @@ ee.labs.notebook_lab(reciprocal, x=[0])
 @pytest.fixture(autouse=True)
 def shown(monkeypatch):
     """What the lab displays, with neither of its environment variables set."""
+    plt.close("all")  # as Jupyter does after each cell
     shown = []
     monkeypatch.delenv("EE_LIB_STATIC", raising=False)
     monkeypatch.delenv("EE_LIB_CHECK_LABS", raising=False)
