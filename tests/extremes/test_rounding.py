@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import ee_lib as ee
-from benchmarks.coverage import CASES, coverage
+from benchmarks.intervals import CASES, coverage
 from ee_lib.extremes.rounding import rounding_step
 
 pytestmark = pytest.mark.filterwarnings("error")

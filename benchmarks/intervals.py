@@ -1,4 +1,4 @@
-"""How often the 95% intervals of a tail fit hold the truth: ``python -m benchmarks.coverage``.
+"""How often the 95% intervals of a tail fit hold the truth: ``python -m benchmarks.intervals``.
 
 Each row draws many records from a distribution in SciPy, and fits each with the default settings.
 """
