@@ -14,6 +14,7 @@ import psutil
 from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbgrader.preprocessors import Execute
@@ -157,6 +158,8 @@ def _attempt(
         if run.current is not None and not isinstance(error, DeadKernelError):
             raise
         reason = f"ended the kernel, or took over {MOST_MEMORY / 1e9:g} GB of memory"
+    finally:
+        ensure_event_loop().close()  # Jupyter makes one for each thread, and never closes it
     if cancelled.is_set():
         raise CancelledError
     if run.current is not None:

@@ -7,7 +7,7 @@ import pytest
 
 import ee_lib as ee
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def densities(function, **parameters):

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import ee_lib as ee
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 @ee.model

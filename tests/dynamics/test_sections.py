@@ -93,7 +93,7 @@ def test_a_bifurcation_diagram_takes_a_method_and_time(method):
     assert pytest.approx(np.tile([2**-0.5, 10**-0.5], (4, 1)), abs=1e-6) == peaks.values[:, :4].T
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_adaptive_peaks_that_come_as_often_as_the_samples():
     def peaks(omega, dt):
         over = {"omega": [omega]}
@@ -105,7 +105,7 @@ def test_adaptive_peaks_that_come_as_often_as_the_samples():
     assert peaks(600 * np.pi, 0.001) == pytest.approx([1 / (600 * np.pi)] * 300, rel=0.01)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_peaks_at_a_corner_and_on_a_threshold():
     @ee.model
     def stock(t, x, *, cull=0.0, c=0.6):

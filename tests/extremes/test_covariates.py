@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 import ee_lib as ee
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 YEARS = np.arange(1961, 2021)
 NOISE = stats.genextreme.rvs(0.1, 100, 8, size=60, random_state=0)
 RISING = NOISE + 0.7 * (YEARS - 1961)

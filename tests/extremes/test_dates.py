@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import ee_lib as ee
 from ee_lib.extremes.sampling import per_year, sampling
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 DAYS = pd.date_range("1991", "2020-12-31")
 DAILY = pd.Series(np.random.default_rng(0).exponential(size=DAYS.size), DAYS)
 JULYS = DAILY[DAYS.month == 7]

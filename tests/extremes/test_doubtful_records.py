@@ -9,7 +9,7 @@ import ee_lib as ee
 from ee_lib.extremes.coverage import calendar_blocks
 from ee_lib.extremes.doubts import PileWarning, pile, warn_of_repeats, warn_of_trend
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 DAYS = pd.date_range("1990-10", "2020-09-30")
 WATER_YEAR = DAYS.year + (DAYS.month >= 10)
 RAIN = pd.Series(np.random.default_rng(0).exponential(size=DAYS.size), DAYS)

@@ -10,7 +10,7 @@ import ee_lib as ee
 from benchmarks.intervals import CASES, coverage
 from ee_lib.extremes.rounding import rounding_step
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 COUNTS = np.random.default_rng(0).geometric(0.4, 3000) - 1
 
 

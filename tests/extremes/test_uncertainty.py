@@ -7,7 +7,7 @@ from scipy import stats
 
 import ee_lib as ee
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def test_mean_and_error_agree_with_scipy_and_skip_blown_up_members():

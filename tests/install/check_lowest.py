@@ -22,6 +22,7 @@ UV = [sys.executable, "-m", "uv"]
 TESTS = [
     "tests/publish/test_build.py::test_a_figure_keeps_its_alt_text_and_its_maths",
     "tests/grading/test_grading.py::test_only_the_copy_for_everyone_lets_the_id_be_typed",
+    "tests/grading/test_platforms.py::test_canvas",
     "tests/simulation/test_workers.py::test_a_killed_dask_worker_changes_nothing",
     "tests/simulation/test_storage.py",
     "tests/labs/test_notebook_lab.py",

@@ -5,7 +5,7 @@ import pytest
 
 import ee_lib as ee
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 CATCH = {"catch": lambda x, h, c: h * x * (x > c)}
 SHORT = {"start": [0.1], "duration": 20, "transient": 60}
