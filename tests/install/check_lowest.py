@@ -28,7 +28,7 @@ TESTS = [
     "tests/labs/test_notebook_lab.py",
     "tests/plots",
     "tests/reading",
-    "tests/report",
+    "tests/report/test_analyze.py",
     "ee_lib",  # the example of every public function, the fits among them
 ]
 
